@@ -1,0 +1,102 @@
+"""The times at which silence says nothing about a station, because we could not see it."""
+
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import reduce
+
+from collector.intervals import Interval, intersection, length, union
+
+DAEMON = "*"  # the path that every station depends on
+QUORUM = 4
+
+# Stations fall silent "together" if they do so within two `down_after` of each other.
+_TOGETHER = 3
+
+
+@dataclass(slots=True)
+class BlindSpell:
+    number: int
+    path: str
+    reason: str
+    start: float
+    end: float | None = None
+    population: int | None = None  # set where a mass silence is the only evidence
+
+
+class Blindness:
+    def __init__(self, spells: Iterable[BlindSpell] = ()) -> None:
+        self._by_path: dict[str, list[BlindSpell]] = {}
+        self._count = 0
+        self._open: dict[tuple[str, bool], BlindSpell] = {}
+        self.changed: dict[int, BlindSpell] = {}
+        for spell in spells:
+            self._remember(spell)
+
+    @property
+    def current(self) -> list[BlindSpell]:
+        return list(self._open.values())
+
+    def hides(self, paths: Collection[str]) -> bool:
+        """A station is hidden only when every path to it is."""
+        return bool(paths) and all((path, False) in self._open or (path, True) in self._open for path in paths)
+
+    def during(self, paths: Collection[str], start: float, end: float) -> list[Interval]:
+        per_path = [self._intervals(path, start, end) for path in paths]
+        return union(self._intervals(DAEMON, start, end) + (reduce(intersection, per_path) if paths else []))
+
+    def add(
+        self, path: str, reason: str, start: float, end: float | None = None, population: int | None = None
+    ) -> None:
+        spell = BlindSpell(self._count + 1, path, reason, start, end, population)
+        self._remember(spell)
+        self.changed[spell.number] = spell
+
+    def lose(self, path: str, reason: str, now: float) -> None:
+        if (path, False) not in self._open:
+            self.add(path, reason, now)
+
+    def regain(self, path: str, now: float, *, inferred: bool = False) -> None:
+        if spell := self._open.pop((path, inferred), None):
+            spell.end = now
+            self.changed[spell.number] = spell
+
+    def shift(self, seconds: float, since: float) -> None:
+        """Move the spells that still bear on a silence along with a stepped clock."""
+        for spells in self._by_path.values():
+            for spell in spells:
+                if spell.end is None or spell.end >= since:
+                    spell.start += seconds
+                    spell.end = None if spell.end is None else spell.end + seconds
+                    self.changed[spell.number] = spell
+
+    def weigh(self, path: str, last_heard: list[float], now: float, down_after: float) -> bool:
+        """Take a mass silence on a path for blindness. Returns whether one may be under way."""
+        if spell := self._open.get((path, True)):
+            silent = sum(spell.start <= heard < now - down_after for heard in last_heard)
+            if 2 * silent <= (spell.population or 0):
+                self.regain(path, now, inferred=True)
+            return False
+        quiet = [heard for heard in last_heard if now - heard > down_after / 2]
+        watched = [(now - heard - length(self.during([path], heard, now)), heard) for heard in quiet]
+        recent = [(seconds, heard) for seconds, heard in watched if seconds <= _TOGETHER * down_after]
+        population = len(last_heard) - len(quiet) + len(recent)
+        if population < QUORUM:
+            return False
+        fallen = [heard for seconds, heard in recent if seconds > down_after]
+        if 2 * len(fallen) > population:
+            reason = f"more than half of {population} stations fell silent together"
+            self.add(path, reason, min(heard for _, heard in recent), population=population)
+            return False
+        return 2 * sum(seconds > down_after / 2 for seconds, _ in recent) > population
+
+    def _remember(self, spell: BlindSpell) -> None:
+        self._by_path.setdefault(spell.path, []).append(spell)
+        self._count = max(self._count, spell.number)
+        if spell.end is None:
+            self._open[spell.path, spell.population is not None] = spell
+
+    def _intervals(self, path: str, start: float, end: float) -> list[Interval]:
+        spells = self._by_path.get(path, ())
+        spans = ((max(s.start, start), min(math.inf if s.end is None else s.end, end)) for s in spells)
+        return union(span for span in spans if span[0] < span[1])

@@ -1,0 +1,39 @@
+"""What has changed in the record since it was last saved."""
+
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
+
+from collector.blindness import BlindSpell
+from collector.outage import Cause, Outage
+from collector.reading import Reading
+from collector.service import Installation, Stint
+from collector.station import StationState
+
+
+class Stamped(NamedTuple):
+    time: float
+    source: str
+    reading: Reading
+
+
+class Verdict(NamedTuple):
+    outage: str
+    time: float
+    cause: Cause
+    confirmed: bool
+    by_operator: bool
+    note: str
+
+
+@dataclass(slots=True)
+class Changes:
+    readings: list[Stamped] = field(default_factory=list)
+    stations: dict[str, StationState] = field(default_factory=dict)
+    installations: dict[tuple[str, int], Installation] = field(default_factory=dict)
+    stints: dict[tuple[str, int], Stint] = field(default_factory=dict)
+    outages: dict[str, Outage] = field(default_factory=dict)
+    verdicts: list[Verdict] = field(default_factory=list)
+    blind_spells: list[BlindSpell] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return any(getattr(self, part.name) for part in fields(self))

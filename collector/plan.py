@@ -1,0 +1,48 @@
+"""What the operator has told us: thresholds, stations and maintenance windows."""
+
+from dataclasses import dataclass, field
+
+from collector.clock import DAY, HOUR
+
+DEFAULT_LIMITS = {"voltage_v": (10.5, 28.0), "temperature_c": (-40.0, 65.0)}
+
+Limits = dict[str, tuple[float, float]]
+
+
+@dataclass(frozen=True, slots=True)
+class Rules:
+    down_after: float = 300.0
+    failure_after: float = DAY
+    swap_within: float = 2 * HOUR
+
+
+@dataclass(frozen=True, slots=True)
+class StationPlan:
+    model: str | None = None
+    serial: str | None = None
+    group: str | None = None
+    in_service_since: float | None = None
+    limits: Limits = field(default_factory=dict)
+    sources: tuple[str, ...] = ()  # its own, polled ones
+    retired: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Maintenance:
+    start: float
+    end: float
+    stations: frozenset[str] = frozenset()  # empty: every station
+
+    def covers(self, station: str) -> bool:
+        return not self.stations or station in self.stations
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    rules: Rules = Rules()
+    stations: dict[str, StationPlan] = field(default_factory=dict)
+    feeds: frozenset[str] = frozenset()
+    maintenance: tuple[Maintenance, ...] = ()
+    limits: Limits = field(default_factory=DEFAULT_LIMITS.copy)
+    group_limits: dict[str, Limits] = field(default_factory=dict)
+    max_stations: int = 20_000
