@@ -1,0 +1,37 @@
+"""How the outside world can let us down. Each message names the cause and holds no secret."""
+
+from collector.problems import Kind
+
+
+class InputError(Exception):
+    """A file, a flag or a config that the user must correct."""
+
+
+class RunError(Exception):
+    """The input was sound, and the work could not be done."""
+
+
+class StorageError(RunError):
+    """The database cannot be read or written."""
+
+
+class SourceError(RunError):
+    kind: Kind
+
+
+class Unreachable(SourceError):
+    """Nothing answered."""
+
+    kind = "unreachable"
+
+
+class Refused(SourceError):
+    """It answered, and would not let us in."""
+
+    kind = "refused"
+
+
+class Unreadable(SourceError):
+    """It answered, and we could not understand it."""
+
+    kind = "unreadable"

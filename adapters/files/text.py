@@ -1,0 +1,64 @@
+"""Text as people really save it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from adapters.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > max_bytes or len(data := file.read(max_bytes + 1)) > max_bytes
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if too_large:
+        raise InputError(f"{path} is larger than the limit of {max_bytes // 2**20} MiB")
+    return data
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    data = read_bytes(path, max_bytes)
+    try:
+        return decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, and failing those Windows-1251 or -1252."""
+    try:
+        try:
+            text = data.decode(_unicode_encoding(data))
+        except UnicodeDecodeError:
+            text = data.decode(_code_page(data))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("this is not text in UTF-8, UTF-16, Windows-1251 or Windows-1252")
+    return text.lstrip("\ufeff")
+
+
+def _unicode_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Cyrillic words are all high bytes, while an accented letter stands among plain ones."""
+    words = [word for word in re.findall(rb"[A-Za-z\xc0-\xff]{2,}", data[: 2**20]) if not word.isascii()]
+    cyrillic = sum(min(word) >= 0xC0 for word in words)
+    return "cp1251" if 2 * cyrillic > len(words) else "cp1252"

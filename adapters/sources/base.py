@@ -1,0 +1,58 @@
+"""What a source must do. Sources fetch and parse; timing, back-off and logging live in the daemon."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import ClassVar, Protocol
+
+from adapters.settings import Duration, Name, Table
+from collector.clock import Clock
+from collector.reading import Reading
+
+
+@dataclass(slots=True)
+class Harvest:
+    readings: list[Reading] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # what could not be read beside them
+    alive: list[str] = field(default_factory=list)  # stations that spoke, though we could not read them
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    name: str  # of the station, or of the feed
+    clock: Clock
+    timeout: float
+    instance: str = ""  # identifies this installation of refwatch across restarts
+
+
+class Polled(ABC):
+    @abstractmethod
+    async def poll(self) -> Harvest:
+        """Raises a SourceError if there is nothing to harvest."""
+
+    @abstractmethod
+    async def close(self) -> None: ...
+
+
+class Inbox(Protocol):
+    def connected(self) -> None: ...
+
+    async def store(self, harvests: list[Harvest]) -> None:
+        """Returns once they are on disk."""
+
+
+class Listening(ABC):
+    @abstractmethod
+    async def listen(self, inbox: Inbox) -> None:
+        """Deliver until the connection ends, then raise a SourceError."""
+
+
+class SourceSettings(Table, ABC):
+    polled: ClassVar[bool] = True
+
+    type: str
+    name: Name | None = None
+    interval: Duration | None = None
+    timeout: Duration | None = None
+
+    @abstractmethod
+    def open(self, context: Context) -> Polled | Listening: ...

@@ -1,0 +1,101 @@
+"""The `fields` table: how another shape of document maps onto a reading."""
+
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, model_validator
+
+from adapters.errors import Unreadable
+from adapters.settings import Table, nearest
+from adapters.sources.base import Harvest
+from adapters.sources.documents import lookup, parse_json
+from adapters.sources.values import convert
+from collector.reading import FIELDS, Reading
+
+# Without these a reading would say something that its sender did not mean.
+_ESSENTIAL = ("station", "time", "status")
+
+
+class FieldRule(Table):
+    path: str
+    scale: float = 1.0
+    offset: float = 0.0
+    values: dict[str, str | float | bool] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_path(cls, data: Any) -> Any:
+        return {"path": data} if isinstance(data, str) else data
+
+    def apply(self, field: str, raw: Any) -> Any:
+        if self.values and isinstance(raw, str | int | float):
+            spelled = str(raw).strip().lower()
+            raw = next((value for key, value in self.values.items() if key.lower() == spelled), raw)
+        return convert(field, raw, self.scale, self.offset)
+
+
+def _known_fields(rules: dict[str, FieldRule]) -> dict[str, FieldRule]:
+    for field in rules:
+        if field not in FIELDS:
+            raise ValueError(f"unknown field '{field}'; {nearest(field, FIELDS)}")
+    return rules
+
+
+Fields = Annotated[dict[str, FieldRule], AfterValidator(_known_fields)]
+
+
+def extract(
+    rules: Iterable[tuple[str, FieldRule]], find: Callable[[str], Any]
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The values that could be read and, by field, why others could not. The first rule to give a value wins."""
+    values: dict[str, Any] = {}
+    errors: dict[str, str] = {}
+    for field, rule in rules:
+        if field not in values and (raw := find(rule.path)) is not None:
+            try:
+                if (value := rule.apply(field, raw)) is not None:
+                    values[field] = value
+                    errors.pop(field, None)
+                elif field == "status":
+                    errors[field] = f"status: {raw!r} does not say whether the station is alive"
+            except ValueError as error:
+                errors[field] = f"{field}: {error}"
+    return values, errors
+
+
+_OWN_SHAPE = {field: FieldRule(path=field) for field in FIELDS}
+
+
+class Shape(Table):
+    """Where the readings are in a JSON message, and what their fields are called."""
+
+    records: str | None = None
+    fields: Fields = {}
+
+    def read(self, body: bytes, station: str | None = None, *, strict: bool = False) -> Harvest:
+        """A bad record costs only itself. Unless `strict`, a bad measurement costs only that value."""
+        document = parse_json(body)
+        if self.records is not None:
+            document = lookup(document, self.records)
+        if not isinstance(document, dict | list):
+            where = f" at '{self.records}'" if self.records else ""
+            raise Unreadable(f"expected a reading or a list of readings{where}")
+        rules = (_OWN_SHAPE | self.fields).items()
+        harvest = Harvest()
+        for number, record in enumerate(document if isinstance(document, list) else [document], 1):
+            if not isinstance(record, dict):
+                harvest.problems.append(f"reading {number} is not an object")
+                continue
+            values, errors = extract(rules, lambda path: lookup(record, path))  # noqa: B023
+            if "station" not in values and "station" not in errors:
+                if station:
+                    values["station"] = station
+                else:
+                    errors["station"] = "it names no station"
+            if errors:
+                harvest.problems.append(f"{values.get('station', f'reading {number}')}: {'; '.join(errors.values())}")
+            if not errors or not (strict or errors.keys() & _ESSENTIAL):
+                harvest.readings.append(Reading(**values))
+            elif "station" in values and "status" not in errors and values.get("status") != "offline":
+                harvest.alive.append(values["station"])
+        return harvest

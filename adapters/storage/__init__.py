@@ -1,0 +1,1 @@
+"""The SQLite record, and the databases that it is copied to."""

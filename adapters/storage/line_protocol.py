@@ -1,0 +1,46 @@
+"""Readings, outages and estimates as InfluxDB lines, with times in milliseconds.
+
+Every field is a float, since 82 after 82.5 would be a type conflict, and all text is in tags, since
+VictoriaMetrics stores a text field as 0.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from collector.changes import Stamped
+from collector.outage import Cause, Outage
+from collector.reading import LABELS, MEASURES
+
+# No escape for a backslash or a newline means the same to every server, so those are replaced.
+_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ ", "\\": "/", "\n": r"\ ", "\r": r"\ ", '"': "'"})
+
+
+def line(measurement: str, tags: Mapping[str, str | None], fields: Mapping[str, Any], time: float) -> str:
+    tag_set = "".join(f",{key}={value.translate(_ESCAPES)}" for key, value in sorted(tags.items()) if value)
+    field_set = ",".join(f"{key}={float(value)!r}" for key, value in fields.items() if value is not None)
+    return f"{measurement}{tag_set} {field_set} {round(time * 1000)}"
+
+
+def reading_line(stamped: Stamped) -> str:
+    time, source, reading = stamped
+    tags = {name: getattr(reading, name) for name in ("station", "status", *LABELS)} | {"source": source}
+    fields = {name: getattr(reading, name) for name in MEASURES} | {"up": reading.status in ("ok", "degraded")}
+    return line("reading", tags, fields, time)
+
+
+def outage_line(outage: Outage, now: float) -> str:
+    """Dated when the verdict was given, so the last point of an outage is its present verdict."""
+    fields = {
+        "start_s": outage.start,
+        "end_s": outage.end,
+        "failure": outage.cause is Cause.FAILURE,
+        "confirmed": outage.confirmed,
+    }
+    return line("outage", {"station": outage.station, "id": outage.id, "cause": outage.cause}, fields, now)
+
+
+def estimate_line(estimate: Mapping[str, Any], now: float) -> str:
+    fields = {name: estimate[name] for name in ("units", "hours", "failures", "unconfirmed")}
+    for method in ("standard", "calibrated", "constant_rate"):
+        fields |= {f"{method}_mttf_{side}": value for side, value in estimate[method]["mttf"].items()}
+    return line("estimate", {"group": estimate["group"], "method": estimate["standard"]["method"]}, fields, now)

@@ -1,0 +1,45 @@
+"""The durable queue to other systems. A parcel is written with what it reports, and leaves once accepted."""
+
+import sqlite3
+from collections.abc import Sequence
+
+from adapters.delivery import Parcel, Rejection
+from adapters.storage.database import Write
+
+_BATCH_PARCELS = 1000
+_BATCH_CHARACTERS = 2**20
+
+
+def put(destination: str, payloads: Sequence[str], now: float) -> Write:
+    rows = [(destination, now, payload) for payload in payloads]
+    return lambda db: db.executemany("INSERT INTO outbox VALUES (NULL, ?, ?, ?)", rows)
+
+
+def oldest(db: sqlite3.Connection, destination: str) -> list[Parcel]:
+    query = "SELECT id, created, payload FROM outbox WHERE destination = ? ORDER BY id LIMIT ?"
+    parcels, size = [], 0
+    for row in db.execute(query, (destination, _BATCH_PARCELS)):
+        parcels.append(Parcel(*row))
+        size += len(parcels[-1].payload)
+        if size > _BATCH_CHARACTERS:
+            break
+    return parcels
+
+
+def settle(destination: str, parcels: Sequence[Parcel], rejections: Sequence[Rejection], now: float) -> Write:
+    """What was rejected for good is set aside, so that it neither blocks the queue nor vanishes."""
+
+    def write(db: sqlite3.Connection) -> None:
+        db.executemany("DELETE FROM outbox WHERE id = ?", [(parcel.id,) for parcel in parcels])
+        rows = [(destination, now, *rejection) for rejection in rejections]
+        db.executemany("INSERT INTO rejected VALUES (NULL, ?, ?, ?, ?)", rows)
+
+    return write
+
+
+def backlog(db: sqlite3.Connection) -> dict[str, int]:
+    return dict(db.execute("SELECT destination, count(*) FROM outbox GROUP BY destination"))
+
+
+def rejected(db: sqlite3.Connection) -> dict[str, int]:
+    return dict(db.execute("SELECT destination, count(*) FROM rejected GROUP BY destination"))

@@ -1,0 +1,83 @@
+"""An operator's corrections. They go straight to the database, where a running daemon picks them up."""
+
+import sqlite3
+
+from adapters.errors import InputError
+from adapters.settings import nearest
+from adapters.storage import record
+from collector.changes import Verdict
+from collector.clock import spoken_time
+from collector.outage import Cause, Outage
+
+MAX_NOTE = 2000
+
+
+def find_outage(db: sqlite3.Connection, outage_id: str) -> Outage:
+    found = record.outages(db, "id = ?", (outage_id,))
+    if not found:
+        raise InputError(f"there is no outage '{outage_id}'; `refwatch outages` lists them")
+    return found[0]
+
+
+def list_outages(
+    db: sqlite3.Connection, station: str | None = None, *, for_review: bool = False, limit: int = -1
+) -> list[Outage]:
+    where = "(:station IS NULL OR station = :station)"
+    if for_review:
+        where += " AND operator_cause IS NULL AND automatic_cause IN ('failure', 'replaced')"
+        where += " AND NOT json_extract(evidence, '$.reported')"
+    return record.outages(db, where, {"station": station}, limit)
+
+
+def give_verdict(db: sqlite3.Connection, outage_id: str, cause: Cause | None, note: str, now: float) -> Outage:
+    """With no cause, confirm the one that the outage has."""
+    if len(note) > MAX_NOTE:
+        raise InputError(f"the note is longer than {MAX_NOTE} characters")
+    note = note.encode(errors="replace").decode()
+    outage = find_outage(db, outage_id)
+    if cause is None and outage.end is None and outage.cause is Cause.UNKNOWN:
+        raise InputError(f"{outage_id} has no cause to confirm yet; give it one with `reclassify`")
+    cause = cause or outage.cause
+    db.execute("UPDATE outages SET operator_cause = ?, note = ? WHERE id = ?", (cause, note or None, outage_id))
+    db.execute(record.SAVE_VERDICT, Verdict(outage_id, now, cause, True, True, note))
+    return find_outage(db, outage_id)
+
+
+def add_outage(
+    db: sqlite3.Connection, station: str, start: float, end: float, cause: Cause, note: str, now: float
+) -> Outage:
+    """Record an outage that refwatch did not see."""
+    starts = [each.start for each in record.installations(db) if each.station == station]
+    if not starts:
+        known = [name for (name,) in db.execute("SELECT DISTINCT station FROM installations LIMIT 50")]
+        hint = f"; {nearest(station, known)}" if known else ""
+        raise InputError(f"no receiver is on record at '{station}'{hint}")
+    if end < start:
+        raise InputError("the outage ends before it starts")
+    if end > now:
+        raise InputError("the outage reaches into the future; plan those as [[maintenance]] in the config")
+    if start < min(starts):
+        raise InputError(
+            f"the record of {station} starts on {spoken_time(min(starts))}. To count earlier failures, "
+            "count the earlier hours too: set `in_service_since`"
+        )
+    overlapping = "station = ? AND start <= ? AND (end IS NULL OR end >= ?)"
+    if clashes := record.outages(db, overlapping, (station, end, start)):
+        raise InputError(f"this overlaps the outage {clashes[0].id}; reclassify that one instead")
+    (added,) = db.execute("SELECT count(*) FROM outages WHERE station = ? AND automatic_cause IS NULL", (station,))
+    outage = Outage(f"{station}-m{added[0] + 1}", station, start, end, reason="added by an operator")
+    record.insert_outage(db, outage)
+    return give_verdict(db, outage.id, cause, note, now)
+
+
+def verdicts_of(db: sqlite3.Connection, outage_id: str) -> list[Verdict]:
+    rows = db.execute("SELECT * FROM verdicts WHERE outage = ? ORDER BY id", (outage_id,))
+    return [Verdict(row[1], row[2], Cause(row[3]), bool(row[4]), bool(row[5]), row[6]) for row in rows]
+
+
+def judged_since(db: sqlite3.Connection, cursor: int) -> tuple[int, list[Outage]]:
+    """The outages that operators have judged after this verdict number, and the number to ask from next."""
+    (newest,) = db.execute("SELECT coalesce(max(id), 0) FROM verdicts WHERE by_operator").fetchone()
+    if newest <= cursor:
+        return cursor, []
+    return newest, record.outages(db, "id IN (SELECT outage FROM verdicts WHERE by_operator AND id > ?)", (cursor,))

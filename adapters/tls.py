@@ -1,0 +1,46 @@
+"""TLS options, shared by everything that connects outwards."""
+
+import ssl
+import warnings
+from functools import cache
+from pathlib import Path
+from typing import Self
+
+from pydantic import model_validator
+
+from adapters.settings import LocalFile, Table
+
+
+class TlsSettings(Table):
+    verify_tls: bool = True
+    legacy_tls: bool = False
+    ca_file: LocalFile | None = None
+    cert_file: LocalFile | None = None
+    key_file: LocalFile | None = None
+
+    @model_validator(mode="after")
+    def _certificates_load(self) -> Self:
+        if self.ca_file or self.cert_file:
+            try:
+                self.tls_context()
+            except OSError as error:
+                raise ValueError(f"ca_file, cert_file or key_file is not usable PEM: {error}") from None
+        return self
+
+    def tls_context(self) -> ssl.SSLContext:
+        return _context(self.verify_tls, self.legacy_tls, self.ca_file, self.cert_file, self.key_file)
+
+
+@cache  # loading the system's certificates takes too long to repeat for each receiver
+def _context(verify: bool, legacy: bool, ca: Path | None, cert: Path | None, key: Path | None) -> ssl.SSLContext:
+    context = ssl.create_default_context(cafile=ca)
+    if not verify:
+        context.check_hostname = False
+        context.verify_mode = ssl.CERT_NONE
+    if legacy:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            context.minimum_version = ssl.TLSVersion.TLSv1
+        context.set_ciphers("DEFAULT:@SECLEVEL=0")
+    if cert:
+        context.load_cert_chain(cert, key, password="")
+    return context
