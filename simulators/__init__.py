@@ -1,0 +1,7 @@
+"""Emulated receivers and feeds that know the truth about their own faults."""
+
+from simulators.faults import Fault
+from simulators.fleet import Fleet
+from simulators.server import serve
+
+__all__ = ["Fault", "Fleet", "serve"]

@@ -1,0 +1,63 @@
+"""A network of simulated stations, and the ground truth of what happened to it."""
+
+import math
+import random
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from simulators.faults import HOUR, Fault, Kind, random_faults
+from simulators.receiver import Receiver
+
+
+class Fleet:
+    """Stations SIM001 onwards, all new `age_hours` ago. They take turns at the protocols in `via`."""
+
+    def __init__(
+        self,
+        stations: int = 8,
+        *,
+        via: Sequence[str] = ("leica",),
+        age_hours: float = 0.0,
+        seed: int = 0,
+        now: Callable[[], float] = time.time,
+    ) -> None:
+        self.now = now
+        self.seed = seed
+        self.commissioned = now() - age_hours * HOUR
+        names = [f"SIM{number:03d}" for number in range(1, stations + 1)]
+        self.receivers = {
+            name: Receiver(name, self.commissioned, via[index % len(via)], seed) for index, name in enumerate(names)
+        }
+
+    def add(self, fault: Fault) -> None:
+        if fault.station not in self.receivers:
+            raise ValueError(f"there is no simulated station '{fault.station}'")
+        self.receivers[fault.station].add(fault)
+
+    def inject(self, kind: Kind, station: str, duration: float = math.inf, **details: Any) -> Fault:
+        """Start a fault now."""
+        fault = Fault(kind, station, self.now(), duration, **details)
+        self.add(fault)
+        return fault
+
+    def add_random_faults(self, until: float, mean_life_hours: float = 60_000, cv: float = 0.8) -> None:
+        """Give every station seeded DN lives and a mix of all the faults, from its first day on."""
+        for name, receiver in self.receivers.items():
+            rng = random.Random(f"{self.seed}/{name}")
+            receiver.add(*random_faults(rng, name, self.commissioned, until, mean_life_hours * HOUR, cv))
+
+    def truth(self) -> dict[str, Any]:
+        """Each station's running hours and every fault so far. One that still lasts has no end."""
+        now = self.now()
+        faults = sorted((f for r in self.receivers.values() for f in r.faults if f.start <= now), key=lambda f: f.start)
+        return {
+            "time": now,
+            "hours": {name: receiver.worked_s(now) / HOUR for name, receiver in self.receivers.items()},
+            "faults": [
+                {key: value for key, value in asdict(fault).items() if key != "duration"}
+                | {"end": fault.end if fault.end <= now else None}
+                for fault in faults
+            ],
+        }
