@@ -1,0 +1,60 @@
+"""status."""
+
+from refwatch.cli.common import (
+    DEFAULT_CONFIG,
+    ConfigOption,
+    JsonOption,
+    open_record,
+    print_json,
+    print_table,
+    say,
+)
+
+_QUANTITIES = {
+    "Voltage": "voltage_v",
+    "Temp.": "temperature_c",
+    "Free": "storage_free_pct",
+    "Sats": "satellites",
+}
+
+
+def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
+    """Show the stations, the estimates and the firing alerts."""
+    from adapters.storage import alerts, outbox, record
+    from collector.clock import ManualClock, iso, spoken_time
+    from collector.record import Record
+    from refwatch import estimates, views
+    from refwatch.data_dir import is_claimed
+
+    loaded, database = open_record(config)
+    saved, hours, groups, firing, backlog = database.read(
+        lambda db: (
+            record.restore(db),
+            views.hours_by_station(db),
+            views.latest_estimates(db),
+            alerts.firing(db),
+            outbox.backlog(db),
+        )
+    )
+    as_of = saved.last_tick or 0.0
+    as_it_was = Record(loaded.plan(), ManualClock(as_of), saved)
+    as_it_was.tick()
+    stations, running = views.stations(as_it_was, hours), is_claimed(loaded.data_dir)
+    if as_json:
+        document = {"running": running, "time": iso(as_of), "stations": stations, "groups": groups}
+        print_json(document | {"alerts": [alert.as_json() for alert in firing], "outbox": backlog})
+        return
+    say("refwatch is running.\n" if running else f"refwatch is NOT running. This is as of {spoken_time(as_of)}.\n")
+    rows = (
+        [station["id"], station["state"], estimates.hours_text(station["hours"])]
+        + [views.quantity_text(station["reading"], field) for field in _QUANTITIES.values()]
+        for station in stations
+    )
+    print_table(["Station", "State", "Service", *_QUANTITIES], rows, numbers_from=2)
+    for estimate in groups:
+        say(f"\n{estimate['group']}: {estimates.headline(estimate)} {estimates.target_text(estimate) or ''}".rstrip())
+    say("" if firing else "\nNo alert is firing.")
+    for alert in firing:
+        say(f"{alert.condition.name}: {alert.condition.summary}. {alert.condition.description}")
+    for destination, parcels in backlog.items():
+        say(f"Waiting for {destination}: {estimates.counted(parcels, 'parcel')}.")

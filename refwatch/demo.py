@@ -1,0 +1,87 @@
+"""The real daemon on a simulated fleet that has three years behind it."""
+
+import asyncio
+import importlib.util
+import logging
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from collector.clock import DAY, HOUR, ManualClock
+from collector.plan import Rules
+from refwatch import estimates, views
+from refwatch.config import Config
+from refwatch.daemon import Daemon, open_daemon
+from refwatch.jobs.estimates import EstimateJob
+from refwatch.monitor import Monitor
+from refwatch.replay import replay
+from refwatch.simulation import config_for, quick_timing
+from simulators import Fleet, serve
+
+log = logging.getLogger(__name__)
+
+_STATIONS = 12
+_HISTORY_S = 3 * 365 * DAY
+_MEAN_LIFE_HOURS = 90_000
+_INTERVAL_S = 2.0
+_SEED = 1
+# Faults stop this long before today, so that the alerts on screen are about what the viewer sees happen.
+_CALM_S = 120 * DAY
+_TELEMETRY_S = 14 * DAY
+_HISTORY_RULES = Rules(down_after=7 * HOUR, failure_after=DAY, swap_within=7 * HOUR)
+
+
+@asynccontextmanager
+async def open_demo(data_dir: Path, listen: str) -> AsyncIterator[tuple[Daemon, Fleet]]:
+    via = ["leica", "leica", "mqtt", "leica", "leica", "spider"]
+    if importlib.util.find_spec("amqtt") is None:
+        log.info("The MQTT stations are left out: their broker comes with the `demo` extra.")
+        via.remove("mqtt")
+    fleet = Fleet(_STATIONS, via=via, age_hours=_HISTORY_S / HOUR, seed=_SEED)
+    fleet.add_random_faults(time.time() - _CALM_S, _MEAN_LIFE_HOURS)
+    async with serve(fleet, interval=_INTERVAL_S) as site:
+        settings = {"data_dir": data_dir, "web": {"listen": listen}} | quick_timing(_INTERVAL_S)
+        config = Config.model_validate(settings | config_for(site))
+        log.info("Replaying three years of %d simulated receivers…", _STATIONS)
+        await _write_history(fleet, config)
+        async with open_daemon(config) as daemon:
+            daemon.start()
+            yield daemon, fleet
+
+
+async def _write_history(fleet: Fleet, config: Config) -> None:
+    clock = ManualClock(fleet.commissioned)
+    monitor = Monitor(config, clock)
+    monitor.record.configure(replace(config.plan(), rules=_HISTORY_RULES))
+    job = EstimateJob(monitor)
+    logging.getLogger("refwatch.monitor").disabled = True  # the alerts of past years are not news
+    try:
+        while (left := time.time() - _TELEMETRY_S - clock.now()) > HOUR:
+            replay(fleet, monitor.record, clock, clock.now() + min(left, 20 * DAY), 3 * HOUR)
+            monitor.record.timeline.changes.readings.clear()
+            await monitor.step()
+            await job.run()
+        replay(fleet, monitor.record, clock, time.time(), HOUR / 4)
+        await monitor.journal.commit()
+        replay(fleet, monitor.record, clock, time.time(), HOUR / 4)
+        await monitor.step()
+        await job.run()
+    finally:
+        logging.getLogger("refwatch.monitor").disabled = False
+        monitor.journal.close()
+
+
+async def tell_story(daemon: Daemon, fleet: Fleet) -> None:
+    log.info("The page is at %s. Here, 6 s of silence is an outage and 20 s a failure.", daemon.url)
+    for estimate in await daemon.monitor.read(views.latest_estimates):
+        log.info("%s: %s", estimate["group"], estimates.headline(estimate))
+    await asyncio.sleep(4)
+    log.info("Simulator: the link to SIM002 is cut for 12 s, and the receiver at SIM001 dies.")
+    fleet.inject("link_cut", "SIM002", 12)
+    fleet.inject("hardware_failure", "SIM001")
+    while not daemon.monitor.alerts.is_firing("EstimateDegraded", {"group": fleet.receivers["SIM001"].model}):
+        await asyncio.sleep(1)
+    await asyncio.sleep(1)
+    log.info("The link cut was not counted, and the failure was. The daemon runs on until Ctrl+C.")

@@ -1,0 +1,94 @@
+"""Re-estimates every group, stores the run, and raises EstimateDegraded and BelowTarget."""
+
+import asyncio
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from adapters.storage import line_protocol, record, results
+from adapters.storage.database import load_state, save_state
+from collector.alerts import Condition
+from collector.degradation import Trend
+from collector.spells import spells
+from estimator import estimate
+from refwatch.estimates import KIND, METHOD_NAMES, by_group, for_estimator, headline, hours_text, target_text
+from refwatch.jobs.base import Job
+from refwatch.monitor import Monitor
+
+_TRENDS = dict[str, Trend]
+
+
+class Outcome(NamedTuple):
+    estimate: dict[str, Any]
+    first_failure_at: float | None
+
+
+class EstimateJob(Job):
+    def __init__(self, monitor: Monitor) -> None:
+        super().__init__(monitor)
+        self._trends = monitor.database.read(lambda db: load_state(db, "trends", _TRENDS) or {})
+        self._revision = -1
+
+    @property
+    def every(self) -> float:
+        config = self.monitor.config
+        return min([config.estimator.every, *(group.every for group in config.groups.values() if group.every)])
+
+    def is_due(self) -> bool:
+        return self._revision != self.monitor.record.timeline.revision or super().is_due()
+
+    async def run(self) -> None:
+        monitor = self.monitor
+        revision = monitor.record.timeline.revision
+        await monitor.journal.commit()
+        outcomes = await asyncio.to_thread(self._estimate)
+        now = monitor.record.now()
+        self._trends = {group: self._trends.get(group, Trend()) for group in outcomes}
+        conditions = [found for group, outcome in outcomes.items() for found in self._judge(group, outcome, now)]
+        monitor.alerts.reconcile(("EstimateDegraded", "BelowTarget"), conditions, now)
+        monitor.journal.add(results.save(KIND, now, {group: outcome.estimate for group, outcome in outcomes.items()}))
+        monitor.journal.add(save_state("trends", self._trends, _TRENDS))
+        monitor.export(line_protocol.estimate_line(outcome.estimate, now) for outcome in outcomes.values())
+        self._revision = revision
+        await monitor.journal.commit()
+
+    def _estimate(self) -> dict[str, Outcome]:
+        outcomes = {}
+        for group, members in by_group(spells(self.monitor.database.read(record.history))).items():
+            settings, _ = self.monitor.config.assumptions(group)
+            result = estimate(map(for_estimator, members), settings, group=group)
+            first_failure = min((spell.failure.start for spell in members if spell.failure), default=None)
+            outcomes[group] = Outcome(asdict(result), first_failure)
+        return outcomes
+
+    def _judge(self, group: str, outcome: Outcome, now: float) -> Iterator[Condition]:
+        result, trend = outcome.estimate, self._trends[group]
+        settings, degrade_by = self.monitor.config.assumptions(group)
+        methods = (result["calibrated"], result["standard"])
+        lowers = {method["method"]: lower for method in methods if (lower := method["mttf"]["lower"])}
+        # Only these settings move a bound.
+        basis = repr((settings.confidence, settings.cv, settings.cv_range[1]))
+        trend.update(basis, lowers, outcome.first_failure_at, degrade_by, now)
+        if trend.degraded:
+            summary = f"The reliability estimate of {group} has degraded"
+            text = _degradation_text(trend, result)
+            yield Condition("EstimateDegraded", {"group": group}, "warning", summary, text, level=trend.level)
+        if result["target"] and result["target"]["verdict"] == "refuted":
+            text = f"{target_text(result)} {_advice(result)}"
+            yield Condition("BelowTarget", {"group": group}, "critical", f"{group} falls short of its target", text)
+
+
+def _degradation_text(trend: Trend, result: dict[str, Any]) -> str:
+    sentences = ["The group's first failure is on record."] if trend.first_failure else []
+    sentences += [
+        f"The {METHOD_NAMES[drop.method]} lower bound on its mean life fell {1 - drop.lower / drop.best:.0%}, "
+        f"from {hours_text(drop.best)} to {hours_text(drop.lower)}."
+        for drop in trend.drops
+    ]
+    return " ".join([*sentences, headline(result), _advice(result)])
+
+
+def _advice(result: dict[str, Any]) -> str:
+    if result["unconfirmed"]:
+        return f"Unconfirmed failures: {result['unconfirmed']}. Check them with `refwatch outages --review` first."
+    return "Check that the stock of spares still suffices."

@@ -1,0 +1,56 @@
+"""Gathers writes and commits them together, off the event loop."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from adapters.errors import StorageError
+from adapters.storage.database import Database, Write
+
+log = logging.getLogger(__name__)
+
+
+class Journal:
+    def __init__(self, database: Database, collect: Callable[[], None]) -> None:
+        """`collect` is called before each commit, to add whatever has changed in memory."""
+        self._database = database
+        self._collect = collect
+        self._pending: list[Write] = []
+        self._turn = asyncio.Lock()
+        self._thread = ThreadPoolExecutor(1, "database")
+        self.error: StorageError | None = None
+
+    def add(self, write: Write) -> None:
+        self._pending.append(write)
+
+    async def commit(self) -> None:
+        """Returns once all that was added is on disk. After a StorageError it is kept for the next try."""
+        # Shielded, since a write that has begun must be struck off whether or not the caller waits.
+        if error := await asyncio.shield(self._commit()):
+            raise error
+
+    async def _commit(self) -> StorageError | None:
+        async with self._turn:
+            self._collect()
+            writes = self._pending[:]
+            if not writes:
+                return None
+            try:
+                await asyncio.get_running_loop().run_in_executor(
+                    self._thread, self._database.write, lambda db: [write(db) for write in writes]
+                )
+            except StorageError as error:
+                if self.error is None:
+                    log.error("%s. Collection is paused, and resumes once writing works again.", error)
+                self.error = error
+                return error
+            del self._pending[: len(writes)]
+            if self.error:
+                log.info("The database can be written again.")
+            self.error = None
+            return None
+
+    def close(self) -> None:
+        self._thread.shutdown()
+        self._database.close()

@@ -1,0 +1,115 @@
+"""The record and the alerts, tied to their storage. It opens no socket and starts no task."""
+
+import asyncio
+import json
+import logging
+import secrets
+import sqlite3
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from adapters.storage import alerts, line_protocol, outbox, readings, record, verdicts
+from adapters.storage.database import Database, load_state, save_state
+from collector import conditions
+from collector.alerts import AlertBook
+from collector.clock import Clock
+from collector.problems import Problem, Problems
+from collector.record import Record
+from refwatch.config.model import INFLUXDB, Config, by_name
+from refwatch.journal import Journal
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+_LINES_PER_PARCEL = 1000
+_BAD_MESSAGES_QUIET = 3  # times down_after without another, after which that problem is over
+
+
+class Monitor:
+    def __init__(self, config: Config, clock: Clock) -> None:
+        self.config = config
+        self.clock = clock
+        self.database = Database(config.data_dir)
+        self.journal = Journal(self.database, self._collect)
+        self.database.read(self._restore)
+
+    def _restore(self, db: sqlite3.Connection) -> None:
+        self.record = Record(self.config.plan(), self.clock, record.restore(db))
+        self.alerts = AlertBook(alerts.firing(db))
+        self.problems = Problems([p for p in load_state(db, "problems", list[Problem]) or [] if self._applies(p)])
+        self._verdict_cursor = load_state(db, "verdict_cursor", int) or 0
+        self._saved_tick: float | None = None
+        self.instance = load_state(db, "instance", str) or secrets.token_hex(4)
+        self.journal.add(save_state("instance", self.instance))
+
+    def _applies(self, problem: Problem) -> bool:
+        plan = self.record.plan
+        if problem.station is None:
+            return problem.source in plan.feeds
+        station = plan.stations.get(problem.station)
+        return station is not None and problem.source in station.sources and not station.retired
+
+    async def read(self, query: Callable[[sqlite3.Connection], T]) -> T:
+        return await asyncio.to_thread(self.database.read, query)
+
+    async def step(self) -> None:
+        """Let time pass in the record, bring the alerts up to date, and commit."""
+        if self.journal.error:
+            await self.journal.commit()
+        await self._take_verdicts()
+        self.record.tick()
+        now = self.record.last_tick
+        quiet_since = now - _BAD_MESSAGES_QUIET * self.config.failures.down_after
+        for problem in self.problems.open:
+            if problem.kind == "bad_message" and problem.last_seen < quiet_since:
+                self.problems.clear(problem.source, problem.station, problem.kind)
+        findings = conditions.findings(self.record, self.problems, self.alerts, now)
+        self.alerts.reconcile(conditions.NAMES, findings, now)
+        await self.journal.commit()
+
+    def export(self, lines: Iterable[str]) -> None:
+        """Queue lines for InfluxDB, if there is one."""
+        if self.config.influxdb and (ready := list(lines)):
+            starts = range(0, len(ready), _LINES_PER_PARCEL)
+            parcels = ["\n".join(ready[start : start + _LINES_PER_PARCEL]) for start in starts]
+            self.journal.add(outbox.put(INFLUXDB, parcels, self.clock.now()))
+
+    async def _take_verdicts(self) -> None:
+        cursor, judged = await self.read(lambda db: verdicts.judged_since(db, self._verdict_cursor))
+        if cursor > self._verdict_cursor:
+            self._verdict_cursor = cursor
+            for outage in judged:
+                self.record.apply_verdict(outage)
+            self.export(line_protocol.outage_line(outage, self.clock.now()) for outage in judged)
+            self.journal.add(save_state("verdict_cursor", cursor))
+
+    def _collect(self) -> None:
+        now = self.clock.now()
+        changes = self.record.take_changes()
+        if changes:
+            self.journal.add(record.save(changes))
+            self.journal.add(readings.save(changes.readings))
+            self.export(map(line_protocol.reading_line, changes.readings))
+            self.export(line_protocol.outage_line(outage, now) for outage in changes.outages.values())
+        if self._saved_tick != self.record.last_tick:
+            self._saved_tick = self.record.last_tick
+            self.journal.add(save_state(record.LAST_TICK, self._saved_tick, float))
+        if self.problems.changed:
+            self.problems.changed = False
+            self.journal.add(save_state("problems", self.problems.open, list[Problem]))
+        self._collect_notices(now)
+
+    def _collect_notices(self, now: float) -> None:
+        notices = self.alerts.take_notices()
+        if not notices:
+            return
+        self.journal.add(alerts.save(notices))
+        payloads = [json.dumps(alert.as_json()) for alert in notices]
+        for hook in by_name(self.config.hooks):
+            self.journal.add(outbox.put(hook, payloads, now))
+        for alert in notices:
+            condition = alert.condition
+            if alert.ends_at is None:
+                log.warning("FIRING %s: %s. %s", condition.name, condition.summary, condition.description)
+            else:
+                log.info("RESOLVED %s: %s", condition.name, condition.summary)

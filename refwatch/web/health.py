@@ -1,0 +1,73 @@
+"""How refwatch itself is doing: liveness, readiness and Prometheus metrics."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from aiohttp import web
+from prometheus_client import generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+
+from adapters.storage import outbox
+from refwatch import views
+from refwatch.web.base import DAEMON
+
+if TYPE_CHECKING:
+    from refwatch.daemon import Daemon
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/healthz")
+async def alive(request: web.Request) -> web.Response:
+    return web.Response(text="ok\n")
+
+
+@routes.get("/readyz")
+async def ready(request: web.Request) -> web.Response:
+    error = request.app[DAEMON].monitor.journal.error
+    return web.Response(text="the database cannot be written\n", status=503) if error else web.Response(text="ok\n")
+
+
+@routes.get("/metrics")
+async def metrics(request: web.Request) -> web.Response:
+    daemon = request.app[DAEMON]
+    stored = await daemon.monitor.read(lambda db: (outbox.backlog(db), outbox.rejected(db), views.latest_estimates(db)))
+    body = generate_latest(_Snapshot(daemon, *stored))
+    return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
+
+
+@dataclass
+class _Snapshot:
+    daemon: "Daemon"
+    backlog: dict[str, int]
+    rejected: dict[str, int]
+    estimates: list[dict[str, Any]]
+
+    def collect(self) -> Iterator[Metric]:
+        record, collection = self.daemon.monitor.record, self.daemon.collection
+        readings: Counter[str] = Counter()
+        errors: Counter[tuple[str, str]] = Counter()
+        for intake in (collection.pushed, *(channel.intake for channel in collection.channels)):
+            readings[intake.origin.source] += intake.readings
+            errors.update({(intake.origin.source, kind): count for kind, count in intake.errors.items()})
+        states = Counter(record.state_of(station) for station in record.stations.values())
+        firing = Counter(alert.condition.name for alert in self.daemon.monitor.alerts.firing)
+        backlog = {courier.name: 0 for courier in self.daemon.couriers} | self.backlog
+        lowers = {e["group"]: 3600 * lower for e in self.estimates if (lower := e["calibrated"]["mttf"]["lower"])}
+        yield _family("readings_total", "Readings taken.", ["source"], readings)
+        yield _family("source_errors_total", "Failed polls and bad messages.", ["source", "kind"], errors)
+        yield _family("stations", "Stations in each state.", ["state"], states)
+        yield _family("alerts_firing", "Alerts that are firing.", ["alertname"], firing)
+        yield _family("outbox_parcels", "Parcels that wait for delivery.", ["destination"], backlog)
+        yield _family("outbox_rejected_total", "Items rejected for good.", ["destination"], self.rejected)
+        yield _family("mttf_lower_seconds", "Calibrated lower bound on the mean life.", ["group"], lowers)
+
+
+def _family(name: str, meaning: str, labels: Iterable[str], values: Mapping[Any, float]) -> Metric:
+    kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
+    family = kind(f"refwatch_{name}", meaning, labels=list(labels))
+    for key, value in values.items():
+        family.add_metric(key if isinstance(key, tuple) else [key], value)
+    return family
