@@ -14,7 +14,7 @@ demo: install
 	$(BIN)/refwatch demo
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 3
 
 lint: install
 	$(BIN)/ruff check .

@@ -119,7 +119,8 @@ def _source_problem(record: Record, problem: Problem) -> Findings:
     if problem.kind == "unreachable":
         # Only another source can show that it is this one at fault, and not the station.
         heard = station.state.heard_at if station else None
-        alarming = heard is not None and heard - problem.since > record.plan.rules.down_after
+        back = (station.outages[-1].end or 0) if station and station.outages else 0
+        alarming = heard is not None and heard - max(problem.since, back) > record.plan.rules.down_after
         advice = "Another source shows the station alive. Check this one's address and port."
     elif problem.kind == "refused":
         alarming, advice = True, "Check the user name, the password and the account's rights."

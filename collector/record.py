@@ -90,8 +90,7 @@ class Record:
         if time is None:
             # Two readings that arrive together are still two readings.
             previous = station.state.latest.get(origin.source)
-            close = previous is not None and abs(previous.time - now) < 1
-            time = max(now, previous.time + _TIME_RESOLUTION_S) if previous and close else now
+            time = max(now, previous.time + _TIME_RESOLUTION_S) if previous and previous.reading.time is None else now
         self.timeline.changes.readings.append(Stamped(time, origin.source, reading))
         if not station.own_plan.retired:
             self.timeline.observe(station, origin, reading, time, now)

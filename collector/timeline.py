@@ -62,10 +62,9 @@ class Timeline:
         state, rules = station.state, station.plan.rules
         old_unit_seen = units.sight_serial(station, origin.source, reading, time)
         swapped = old_unit_seen is not None
-        if swapped:
-            state.failure_reports.clear()
-        elif station.open_outage and any(time - t <= rules.down_after for t in state.failure_reports.values()):
+        if not swapped and any(time - said <= rules.failure_after for said in state.failure_reports.values()):
             return  # another source still calls it broken, and a broken receiver may serve web pages
+        state.failure_reports.clear()
         if state.last_alive is None:
             units.install(station, reading, time, self.changes)
             self.revision += 1
@@ -205,57 +204,52 @@ class Timeline:
             self._judge(station, later, now, changed=True)
 
     def _failure_reported(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
-        state, rules = station.state, station.plan.rules
-        said_before = state.failure_reports.get(origin.source)
-        repeated = said_before is not None and time - said_before <= rules.failure_after
-        latest = state.latest.get(origin.source)
-        if latest is None or time >= latest.time:
-            state.failure_reports[origin.source] = time
-        outage = station.open_outage
-        if repeated or (outage and outage.evidence.reported and time >= outage.start):
-            return
-        if state.last_alive is not None and time < state.last_alive - (0 if outage else rules.down_after):
+        state, margin = station.state, station.plan.rules.down_after
+        latest, outage = state.latest.get(origin.source), station.open_outage
+        superseded = latest is not None and time < latest.time
+        if superseded or (state.last_alive is not None and time < state.last_alive - margin):
             self._failure_reported_late(station, time, now)
             return
-        if self._reported_near(station, time):
+        if outage is None and (outage := self._relapse(station, time)):
+            station.outages.remove(outage)
+            station.open_outage, outage.end = outage, None
+        elif outage and outage.evidence.reported:
+            state.failure_reports[origin.source] = time
             return
-        # The report itself shows the unit working until now, unless it follows an unexplained silence.
-        unbroken = state.last_alive is None or time - state.last_alive <= rules.down_after
-        if unbroken or (reading.uptime_s is not None and self._ran_until(station, Count(time, reading.uptime_s))):
-            reports, state.failure_reports = state.failure_reports, {}
+        elif self._worked_until(station, reading, time):
             self._sign_of_life(station, origin, reading, time, now)
-            state.failure_reports = reports
+        state.failure_reports[origin.source] = time
         outage = station.open_outage or self._open(station, time if state.last_alive is None else state.last_alive)
         outage.evidence.reported = True
         self._judge(station, outage, now, changed=True)
 
     @staticmethod
-    def _ran_until(station: Station, count: Count) -> bool:
-        return any(kept_running(old, count, count.time - old.time) for old in station.state.counts.values())
+    def _worked_until(station: Station, reading: Reading, time: float) -> bool:
+        """A report shows the unit working up to it, unless it follows a silence that no counter explains."""
+        last = station.state.last_alive
+        if last is None or time - last <= station.plan.rules.down_after:
+            return True
+        count = None if reading.uptime_s is None else Count(time, reading.uptime_s)
+        return count is not None and any(kept_running(old, count, time - last) for old in station.state.counts.values())
 
     @staticmethod
-    def _reported_near(station: Station, time: float) -> bool:
-        """A repeat or a quick relapse belongs to the failure that is already on record."""
-        margin = station.plan.rules.down_after
-        unit = station.installations[-1].number if station.installations else None
-        return any(
-            outage.evidence.reported
-            and outage.end is not None
-            and outage.start - margin <= time <= outage.end + (margin if outage.installation == unit else 0)
-            for outage in station.outages
-        )
+    def _relapse(station: Station, time: float) -> Outage | None:
+        """The reported failure from which this unit seemed to recover only moments ago."""
+        outage = station.outages[-1] if station.outages else None
+        if outage is None or outage.end is None or not outage.evidence.reported or outage.evidence.swapped:
+            return None
+        return outage if time - outage.end <= station.plan.rules.down_after else None
 
     def _failure_reported_late(self, station: Station, time: float, now: float) -> None:
-        known = [*station.outages, *filter(None, [station.open_outage])]
         margin = station.plan.rules.down_after
-        outage = next((o for o in known if o.start - margin <= time and (o.end is None or time <= o.end)), None)
-        if self._reported_near(station, time) or (outage and outage.evidence.reported):
+        known = [*station.outages, *filter(None, [station.open_outage])]
+        around = [o for o in known if o.start - margin <= time and (o.end is None or time <= o.end + margin)]
+        if any(outage.evidence.reported for outage in around):
             return
-        if outage is None:
-            outage = station.new_outage(time, time, Evidence())
+        outage = around[0] if around else station.new_outage(time, time, Evidence())
         outage.evidence.reported = True
         self._judge(station, outage, now, changed=True)
-        if outage not in known:
+        if not around:
             station.keep(outage)
 
     def _judge(self, station: Station, outage: Outage, now: float, *, changed: bool = False) -> None:

@@ -9,7 +9,7 @@ from functools import partial
 from adapters.errors import SourceError, StorageError, Unreachable, Unreadable
 from adapters.sources.base import Context, Listening, Polled, SourceSettings
 from collector.reading import POLLED, PUSHED, Origin
-from refwatch.config.model import by_name
+from refwatch.config.names import by_name
 from refwatch.intake import Intake
 from refwatch.monitor import Monitor
 from refwatch.scheduler import Scheduler

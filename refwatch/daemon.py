@@ -9,7 +9,8 @@ from adapters.errors import StorageError
 from collector.clock import Clock
 from refwatch import data_dir
 from refwatch.collection import Collection
-from refwatch.config.model import INFLUXDB, Config, by_name
+from refwatch.config import Config
+from refwatch.config.names import INFLUXDB, by_name
 from refwatch.courier import Courier
 from refwatch.jobs import JOBS
 from refwatch.monitor import Monitor

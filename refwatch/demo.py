@@ -59,13 +59,13 @@ async def _write_history(fleet: Fleet, config: Config) -> None:
     logging.getLogger("refwatch.monitor").disabled = True  # the alerts of past years are not news
     try:
         while (left := time.time() - _TELEMETRY_S - clock.now()) > HOUR:
-            replay(fleet, monitor.record, clock, clock.now() + min(left, 20 * DAY), 3 * HOUR)
+            replay(fleet, monitor.record, clock, clock.now() + min(left, 30 * DAY), 6 * HOUR)
             monitor.record.timeline.changes.readings.clear()
             await monitor.step()
             await job.run()
-        replay(fleet, monitor.record, clock, time.time(), HOUR / 4)
-        await monitor.journal.commit()
-        replay(fleet, monitor.record, clock, time.time(), HOUR / 4)
+        for _ in range(2):  # the second pass covers the time that the first one took
+            replay(fleet, monitor.record, clock, time.time(), HOUR / 2)
+            await monitor.journal.commit()
         await monitor.step()
         await job.run()
     finally:

@@ -15,7 +15,8 @@ from collector.alerts import AlertBook
 from collector.clock import Clock
 from collector.problems import Problem, Problems
 from collector.record import Record
-from refwatch.config.model import INFLUXDB, Config, by_name
+from refwatch.config import Config
+from refwatch.config.names import INFLUXDB, by_name
 from refwatch.journal import Journal
 
 log = logging.getLogger(__name__)

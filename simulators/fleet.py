@@ -4,7 +4,7 @@ import math
 import random
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from simulators.faults import HOUR, Fault, Kind, random_faults
@@ -41,6 +41,11 @@ class Fleet:
         fault = Fault(kind, station, self.now(), duration, **details)
         self.add(fault)
         return fault
+
+    def end(self, fault: Fault) -> None:
+        """End a fault now."""
+        self.receivers[fault.station].faults.remove(fault)
+        self.add(replace(fault, duration=self.now() - fault.start))
 
     def add_random_faults(self, until: float, mean_life_hours: float = 60_000, cv: float = 0.8) -> None:
         """Give every station seeded DN lives and a mix of all the faults, from its first day on."""

@@ -31,27 +31,31 @@ def message(receiver: Receiver, now: float) -> bytes | None:
 
 async def start(site: Site, receivers: list[Receiver]) -> None:
     url = site.broker or await _start_broker(site)
-    publishing = asyncio.create_task(_publish(site, receivers, url))
+    tried = asyncio.Event()
+    publishing = asyncio.create_task(_publish(site, receivers, url, tried))
 
     async def stop() -> None:
         publishing.cancel()
         await asyncio.wait([publishing])
 
     site.stack.push_async_callback(stop)
+    await tried.wait()
     site.feeds.append({"type": "mqtt", "url": url, "topic": TOPIC.format("+")})
 
 
-async def _publish(site: Site, receivers: list[Receiver], url: str) -> None:
+async def _publish(site: Site, receivers: list[Receiver], url: str, tried: asyncio.Event) -> None:
     broker = urlsplit(url)
     task = asyncio.current_task()
     while task and not task.cancelling():  # aiomqtt can swallow a cancellation
         with suppress(aiomqtt.MqttError):
             async with aiomqtt.Client(broker.hostname or HOST, broker.port or 1883) as client:
+                tried.set()
                 while not task.cancelling():
                     for receiver in receivers:
                         if payload := message(receiver, site.fleet.now()):
                             await client.publish(TOPIC.format(receiver.station), payload, qos=1)
                     await asyncio.sleep(site.interval)
+        tried.set()
         await asyncio.sleep(min(site.interval, 1))
 
 

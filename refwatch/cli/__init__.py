@@ -1,5 +1,10 @@
-"""The command line. Commands import what they need when they run, so that --help stays quick."""
+"""The command line. A module here adds its commands in a function `register`.
 
+Commands import what they need when they run, so that --help stays quick.
+"""
+
+import importlib
+import pkgutil
 import sys
 from typing import Annotated
 
@@ -7,18 +12,11 @@ import typer
 
 from adapters.errors import InputError, RunError
 from refwatch import __version__
-from refwatch.cli import configure, estimate, outages, probe, run, simulate, status
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(simulate.demo)
-app.command()(configure.init)
-app.command()(configure.check)
-app.command()(probe.probe)
-app.command()(run.run)
-app.command()(status.status)
-app.add_typer(outages.app, name="outages")
-app.command()(estimate.estimate)
-app.command()(simulate.simulate)
+for _module in pkgutil.iter_modules(__path__):
+    if register := getattr(importlib.import_module(f"{__name__}.{_module.name}"), "register", None):
+        register(app)
 
 
 def _show_version(wanted: bool) -> None:

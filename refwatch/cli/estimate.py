@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from adapters.errors import InputError
-from refwatch.cli.common import JsonOption, print_json, print_table, say
+from refwatch.cli.common import ANALYZE, JsonOption, print_json, print_table, say
 
 
 def estimate(
@@ -93,3 +93,7 @@ def _print_estimate(result: dict[str, Any], named: bool) -> None:
         say(f"If ν lies anywhere from {low:g} to {high:g}, the lower bound is at least {hours_text(lowest)}.")
     for sentence in filter(None, [target_text(result), *result["warnings"]]):
         say(sentence)
+
+
+def register(root: typer.Typer) -> None:
+    root.command(rich_help_panel=ANALYZE)(estimate)

@@ -9,6 +9,7 @@ import typer
 from adapters.errors import InputError
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
+    OPERATE,
     ConfigOption,
     JsonOption,
     open_record,
@@ -172,3 +173,7 @@ def _print_outages(found: "list[Outage]") -> None:
         for outage in found
     )
     print_table(["ID", "Start", "Length", "Cause", "Why"], rows)
+
+
+def register(root: typer.Typer) -> None:
+    root.add_typer(app, name="outages", rich_help_panel=OPERATE)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from adapters.errors import InputError, RunError
-from refwatch.cli.common import JsonOption, print_json, print_table
+from refwatch.cli.common import SET_UP, JsonOption, print_json, print_table
 
 
 def probe(
@@ -66,3 +66,7 @@ def _assign(table: dict[str, Any], assignment: str) -> None:
         table[name] = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         table[name] = text
+
+
+def register(root: typer.Typer) -> None:
+    root.command(rich_help_panel=SET_UP)(probe)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from refwatch.cli.common import DEFAULT_CONFIG, ConfigOption
+from refwatch.cli.common import DEFAULT_CONFIG, OPERATE, ConfigOption
 
 
 def run(
@@ -34,3 +34,7 @@ def run(
         log.info("Stopped")
 
     run_until_stopped(main)
+
+
+def register(root: typer.Typer) -> None:
+    root.command(rich_help_panel=OPERATE)(run)

@@ -1,4 +1,4 @@
-"""demo and simulate."""
+"""simulate."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,43 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from adapters.errors import InputError
-from refwatch.cli.common import say, write_file
+from refwatch.cli.common import TRY, SecondsOption, say, write_file
 
 if TYPE_CHECKING:
     from simulators import Fault
 
-SecondsOption = Annotated[float | None, typer.Option(min=0, help="Stop by itself after this many seconds.")]
 _WRITTEN_BY_US = "# Written by `refwatch simulate`.\n"
-
-
-def demo(
-    port: Annotated[int | None, typer.Option(min=0, max=65535, help="Default: 8650, or else any free one.")] = None,
-    seconds: SecondsOption = None,
-) -> None:
-    """Run the daemon on a simulated fleet, in which a receiver soon fails."""
-    import asyncio
-    import socket
-    import sys
-    import tempfile
-
-    from refwatch.cli.process import run_until_stopped, start_logging
-    from refwatch.demo import open_demo, tell_story
-
-    if port is None:
-        try:
-            socket.create_server(("127.0.0.1", port := 8650)).close()
-        except OSError:
-            port = 0
-    start_logging(stream=sys.stdout)
-
-    async def main(stop: asyncio.Event) -> None:
-        with tempfile.TemporaryDirectory(prefix="refwatch-demo-") as folder:
-            async with open_demo(Path(folder), f"127.0.0.1:{port}") as (daemon, fleet):
-                story = asyncio.create_task(tell_story(daemon, fleet))
-                await stop.wait()
-                story.cancel()
-
-    run_until_stopped(main, seconds)
 
 
 def simulate(
@@ -111,3 +80,7 @@ def _parse_fault(text: str, now: float) -> "Fault":
         raise ValueError("expected KIND:STATION:AFTER or KIND:STATION:AFTER:FOR")
     after, *lasting = map(parse_duration, parts[2:])
     return Fault(parts[0], parts[1], now + after, lasting[0] if lasting else float("inf"))  # type: ignore[arg-type]
+
+
+def register(root: typer.Typer) -> None:
+    root.command(rich_help_panel=TRY)(simulate)

@@ -1,7 +1,10 @@
 """status."""
 
+import typer
+
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
+    OPERATE,
     ConfigOption,
     JsonOption,
     open_record,
@@ -58,3 +61,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
         say(f"{alert.condition.name}: {alert.condition.summary}. {alert.condition.description}")
     for destination, parcels in backlog.items():
         say(f"Waiting for {destination}: {estimates.counted(parcels, 'parcel')}.")
+
+
+def register(root: typer.Typer) -> None:
+    root.command(rich_help_panel=OPERATE)(status)

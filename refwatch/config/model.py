@@ -1,40 +1,20 @@
 """The whole config, and the checks that span its tables."""
 
 from collections import Counter
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Self
 
 from pydantic import Field, model_validator
 
-from adapters.hooks.base import HookSettings
 from adapters.settings import LocalPath, Table
-from adapters.sources.base import SourceSettings
 from adapters.sources.mapping import Shape
 from adapters.storage.influx import InfluxSettings
-from collector.blindness import DAEMON
-from collector.plan import DEFAULT_LIMITS, Maintenance, Plan, Rules, StationPlan
-from collector.reading import POLLED, PUSHED
+from collector.plan import Plan
 from estimator import Settings
-from refwatch.config import tables
-
-INFLUXDB = "influxdb"
-_DEGRADE_BY = 0.10
-
-Named = TypeVar("Named", SourceSettings, HookSettings)
-
-
-def by_name(entries: Iterable[Named]) -> dict[str, Named]:
-    """An entry without a name is called after its type: mqtt, mqtt-2 and so on."""
-    named: dict[str, Named] = {}
-    seen: Counter[str] = Counter()
-    for entry in entries:
-        seen[entry.type] += entry.name is None
-        name = entry.name or (entry.type if seen[entry.type] == 1 else f"{entry.type}-{seen[entry.type]}")
-        if name in named or name in (DAEMON, POLLED, PUSHED.source, INFLUXDB):
-            raise ValueError(f"the name '{name}' is taken; give that {entry.type} another `name`")
-        named[name] = entry
-    return named
+from refwatch.config import estimation, tables
+from refwatch.config.limits import LimitsTable
+from refwatch.config.names import by_name
+from refwatch.config.plan import plan_of
 
 
 class Config(Table):
@@ -43,10 +23,10 @@ class Config(Table):
     web: tables.Web = tables.Web()
     polling: tables.Polling = tables.Polling()
     failures: tables.Failures = tables.Failures()
-    estimator: tables.Estimator = tables.Estimator()
-    groups: dict[str, tables.Group] = {}
+    estimator: estimation.Estimator = estimation.Estimator()
+    groups: dict[str, estimation.Group] = {}
     alerts: tables.Alerts = tables.Alerts()
-    limits: tables.LimitsTable = tables.LimitsTable()
+    limits: LimitsTable = LimitsTable()
     stations: list[tables.Station] = []
     feeds: list[tables.Feed] = []
     maintenance: list[tables.MaintenanceWindow] = []
@@ -82,28 +62,7 @@ class Config(Table):
 
     def assumptions(self, group: str | None) -> tuple[Settings, float]:
         """A group's estimator settings, and its `degrade_by`."""
-        values = self.estimator.given() | (self.groups[group].given() if group in self.groups else {})
-        degrade_by = values.pop("degrade_by", _DEGRADE_BY)
-        return Settings(**values), degrade_by
+        return estimation.assumptions(self.estimator, self.groups.get(group or ""))
 
     def plan(self) -> Plan:
-        return Plan(
-            rules=Rules(self.failures.down_after, self.failures.failure_after, self.failures.swap_within),
-            stations={
-                station.id: StationPlan(
-                    model=station.model,
-                    serial=station.serial,
-                    group=station.group,
-                    in_service_since=station.in_service_since,
-                    limits=station.limits.ranges(),
-                    sources=tuple(by_name(station.sources)),
-                    retired=station.retired,
-                )
-                for station in self.stations
-            },
-            feeds=frozenset(by_name(self.feeds)),
-            maintenance=tuple(Maintenance(w.start, w.end, frozenset(w.stations)) for w in self.maintenance),
-            limits=DEFAULT_LIMITS | self.limits.ranges(),
-            group_limits={name: group.limits.ranges() for name, group in self.groups.items()},
-            max_stations=self.max_stations,
-        )
+        return plan_of(self)

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
     Field,
     SecretStr,
@@ -20,7 +19,8 @@ from adapters.hooks.base import HookSettings
 from adapters.settings import Delay, Duration, Name, Table, nearest
 from adapters.sources import FEEDS, SOURCES
 from adapters.sources.base import SourceSettings
-from collector.plan import Limits, Rules
+from collector.plan import Rules
+from refwatch.config.limits import LimitsTable
 
 
 def _one_of(registry: Mapping[str, type[Table]]) -> BeforeValidator:
@@ -35,14 +35,7 @@ def _one_of(registry: Mapping[str, type[Table]]) -> BeforeValidator:
     return BeforeValidator(pick)
 
 
-def _rising(limits: list[float]) -> list[float]:
-    if limits and (len(limits) != 2 or not limits[0] < limits[1]):
-        raise ValueError("must be [lowest, highest], or [] for no limit")
-    return limits
-
-
 Moment = Annotated[float, BeforeValidator(parse_moment)]
-Range = Annotated[list[float], AfterValidator(_rising)]
 Source = Annotated[SourceSettings, _one_of(SOURCES)]
 Feed = Annotated[SourceSettings, _one_of(FEEDS)]
 Hook = Annotated[HookSettings, _one_of(HOOKS)]
@@ -96,42 +89,6 @@ class Failures(Table):
         if self.failure_after < self.down_after:
             raise ValueError("failure_after must not be shorter than down_after")
         return self
-
-
-class Assumptions(Table):
-    """Keys left out fall back to [estimator], and then to the estimator's own defaults."""
-
-    confidence: float | None = None
-    cv: float | None = None
-    cv_low: float | None = None
-    cv_high: float | None = None
-    gamma: float | None = None
-    mission_hours: float | None = None
-    target_mttf_hours: float | None = None
-    degrade_by: float | None = Field(None, gt=0, lt=1)
-
-    def given(self) -> dict[str, Any]:
-        return {name: value for name in Assumptions.model_fields if (value := getattr(self, name)) is not None}
-
-
-class Estimator(Assumptions):
-    every: Duration = 3600.0
-
-
-class LimitsTable(Table):
-    voltage_v: Range | None = None
-    temperature_c: Range | None = None
-    storage_free_pct: Range | None = None
-    satellites: Range | None = None
-
-    def ranges(self) -> Limits:
-        unlimited = (float("-inf"), float("inf"))
-        return {name: (pair[0], pair[1]) if pair else unlimited for name, pair in self if pair is not None}
-
-
-class Group(Assumptions):
-    every: Duration | None = None
-    limits: LimitsTable = LimitsTable()
 
 
 class Alerts(Table):

@@ -1,0 +1,5 @@
+CREATE TABLE alerts (
+    fingerprint TEXT, starts_at REAL, ends_at REAL, body TEXT NOT NULL, PRIMARY KEY (fingerprint, starts_at)
+);
+
+CREATE INDEX alerts_by_end ON alerts (ends_at);

@@ -1,0 +1,9 @@
+from hypothesis import settings
+
+from tests.support.servers import influxdb, mosquitto, victoria_metrics
+from tests.support.web import http_server, webhook
+
+__all__ = ["http_server", "influxdb", "mosquitto", "victoria_metrics", "webhook"]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")

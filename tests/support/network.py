@@ -1,0 +1,115 @@
+"""A record on a fake clock, for tests that read as timelines."""
+
+import sqlite3
+from dataclasses import replace
+
+from adapters.storage import record as tables
+from adapters.storage import verdicts
+from adapters.storage.database import save_state
+from adapters.storage.schema import migrate
+from collector import conditions
+from collector.alerts import AlertBook
+from collector.clock import ManualClock
+from collector.outage import Cause
+from collector.plan import Plan, StationPlan
+from collector.problems import Problems
+from collector.reading import POLLED, Origin, Reading
+from collector.record import Record
+from collector.spells import spells, station_hours
+
+MINUTE, HOUR, DAY = 60, 3600, 86400
+T0 = 1_767_225_600.0  # 2026-01-01
+WEB = Origin("leica", POLLED)
+FEED = Origin("mqtt", "mqtt")
+
+
+class Network:
+    def __init__(self, stations="A", plan=None, **station_plan):
+        self.clock = ManualClock(T0)
+        each = StationPlan(**{"model": "GR50", "sources": ("leica",)} | station_plan)
+        self.plan = replace(plan or Plan(), stations=dict.fromkeys(stations, each), feeds=frozenset({"mqtt", "spider"}))
+        self.record = Record(self.plan, self.clock)
+        self.db = sqlite3.connect(":memory:", isolation_level=None)
+        migrate(self.db)
+        self.book, self.problems, self.notices = AlertBook(), Problems([]), []
+        self.booted = dict.fromkeys(stations, -10 * DAY)
+
+    def uptime(self, station):
+        return self.clock.monotonic() - self.booted[station]
+
+    def reboot(self, station="A", ago=MINUTE):
+        self.booted[station] = self.clock.monotonic() - ago
+
+    def hear(self, station="A", via=WEB, **values):
+        values.setdefault("uptime_s", self.uptime(station) // 60 * 60)
+        self.record.observe(via, Reading(station, **values))
+
+    def run(self, seconds, answering="A", step=MINUTE, **values):
+        """Let time pass while these stations answer at each step."""
+        for _ in range(round(seconds / step)):
+            self.clock.advance(step)
+            for station in answering:
+                self.hear(station, **values)
+            self.tick()
+
+    def start(self, answering="A", **values):
+        """First contact, and one healthy hour."""
+        for station in answering:
+            self.hear(station, **values)
+        self.run(HOUR, answering, **values)
+        return self
+
+    def silence(self, seconds):
+        self.run(seconds, "")
+
+    def tick(self):
+        self.record.tick()
+        now = self.clock.now()
+        self.book.reconcile(conditions.NAMES, conditions.findings(self.record, self.problems, self.book, now), now)
+        self.notices += self.book.take_notices()
+
+    def save(self):
+        tables.save(self.record.take_changes())(self.db)
+        save_state(tables.LAST_TICK, self.record.last_tick, float)(self.db)
+        return self.db
+
+    def restart(self, after=0, stepped=0):
+        self.save()
+        self.clock.advance(after)
+        self.clock.step(stepped)
+        self.record = Record(self.plan, self.clock, tables.restore(self.db))
+
+    def replan(self, station="A", **changes):
+        stations = self.plan.stations | {station: replace(self.plan.stations[station], **changes)}
+        self.plan = replace(self.plan, stations=stations)
+        self.restart()
+
+    def judge(self, outage_id, cause, note=""):
+        self.record.apply_verdict(verdicts.give_verdict(self.save(), outage_id, cause, note, self.clock.now()))
+
+    @property
+    def outages(self):
+        return tables.outages(self.save())
+
+    @property
+    def causes(self):
+        return [outage.cause.value for outage in self.outages]
+
+    @property
+    def spells(self):
+        return spells(tables.history(self.save()))
+
+    @property
+    def failures(self):
+        counted = sum(spell.failure is not None for spell in self.spells)
+        assert counted == sum(outage.cause is Cause.FAILURE for outage in self.outages)
+        return counted
+
+    def hours(self, station="A"):
+        return round(station_hours(tables.history(self.save())).get(station, 0), 2)
+
+    def state(self, station="A"):
+        return self.record.state_of(self.record.stations[station])
+
+    def alerts(self, name):
+        return [alert.as_json()["status"] for alert in self.notices if alert.condition.name == name]
