@@ -12,6 +12,7 @@ from adapters.storage.influx import InfluxSettings
 from collector.plan import Plan
 from estimator import Settings
 from refwatch.config import estimation, tables
+from refwatch.config.analysis import Analysis
 from refwatch.config.limits import LimitsTable
 from refwatch.config.names import by_name
 from refwatch.config.plan import plan_of
@@ -25,6 +26,7 @@ class Config(Table):
     failures: tables.Failures = tables.Failures()
     estimator: estimation.Estimator = estimation.Estimator()
     groups: dict[str, estimation.Group] = {}
+    analysis: Analysis = Analysis()
     alerts: tables.Alerts = tables.Alerts()
     limits: LimitsTable = LimitsTable()
     stations: list[tables.Station] = []
