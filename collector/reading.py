@@ -21,6 +21,9 @@ class Reading:
     storage_free_pct: float | None = None
     satellites: int | None = None
     on_battery: bool | None = None
+    fix: bool | None = None
+    cn0_dbhz: float | None = None
+    latency_s: float | None = None
     model: str | None = None
     serial: str | None = None
     firmware: str | None = None

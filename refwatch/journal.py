@@ -2,13 +2,16 @@
 
 import asyncio
 import logging
+import sqlite3
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 from adapters.errors import StorageError
 from adapters.storage.database import Database, Write
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 
 
 class Journal:
@@ -29,6 +32,11 @@ class Journal:
         # Shielded, since a write that has begun must be struck off whether or not the caller waits.
         if error := await asyncio.shield(self._commit()):
             raise error
+
+    async def apply(self, action: Callable[[sqlite3.Connection], T]) -> T:
+        """Run one action in a transaction of its own, after all that was added. If it fails, it is not kept."""
+        await self.commit()
+        return await asyncio.get_running_loop().run_in_executor(self._thread, self._database.write, action)
 
     async def _commit(self) -> StorageError | None:
         async with self._turn:

@@ -22,6 +22,8 @@ _MEASURES: dict[str, tuple[float, float, dict[str, tuple[float, float]]]] = {
     "temperature_c": (-100, 200, {"c": (1, 0), "degc": (1, 0), "f": (5 / 9, -160 / 9), "k": (1, -273.15)}),
     "storage_free_pct": (0, 100, {"%": (1, 0)}),
     "satellites": (0, 500, {}),
+    "cn0_dbhz": (0, 100, {"db": (1, 0), "dbhz": (1, 0)}),
+    "latency_s": (-1e6, 1e6, {"s": (1, 0), "ms": (0.001, 0)}),
 }
 
 
@@ -102,6 +104,7 @@ _OTHERS: dict[str, Callable[[Any], Any]] = {
     "time": _time,
     "status": _status,
     "on_battery": truth,
+    "fix": truth,
     "model": _name,
     "serial": _name,
     "firmware": _name,

@@ -63,8 +63,7 @@ def raw(db: sqlite3.Connection, station: str, start: float, end: float, limit: i
     found = []
     for milliseconds, source, status, *cells in rows:
         values: dict[str, Any] = {k: v for k, v in zip(MEASURES + LABELS, cells, strict=True) if v not in ("", None)}
-        if "on_battery" in values:
-            values["on_battery"] = bool(values["on_battery"])
+        values |= {flag: bool(values[flag]) for flag in ("on_battery", "fix") if flag in values}
         found.append(Stamped(milliseconds / 1000, source, Reading(station, milliseconds / 1000, status, **values)))
     return found
 

@@ -7,7 +7,7 @@ CREATE TABLE series (
 CREATE TABLE readings (
     hour INTEGER, series INTEGER, ms INTEGER, status TEXT NOT NULL,
     uptime_s REAL, voltage_v REAL, temperature_c REAL, storage_free_pct REAL, satellites INTEGER,
-    on_battery INTEGER,
+    on_battery INTEGER, fix INTEGER, cn0_dbhz REAL, latency_s REAL,
     PRIMARY KEY (hour, series, ms)
 ) WITHOUT ROWID;
 
