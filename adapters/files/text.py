@@ -26,11 +26,19 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    data = read_bytes(path, max_bytes)
+    return text_of(path, read_bytes(path, max_bytes))
+
+
+def text_of(path: Path, data: bytes, encoding: str | None = None) -> str:
     try:
-        return decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        text = data.decode(encoding).lstrip("\ufeff") if encoding else decode(data)
+    except LookupError:
+        raise InputError(f"'{encoding}' is not the name of an encoding, such as utf-8 or cp1250") from None
+    except UnicodeError:
+        raise InputError(f"{path} is not text in {encoding}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def decode(data: bytes) -> str:

@@ -1,0 +1,118 @@
+"""From a CSV, TSV or xlsx file to numbered rows of cells."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import date, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from adapters.errors import InputError
+from adapters.files.hints import Hints
+from adapters.files.text import read_bytes, text_of
+
+MAX_BYTES = 64 * 2**20
+MAX_ROWS = 1_000_000
+_MAX_COLUMNS = 256  # of a workbook, where a stray format can stretch every row to 16,384 cells
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+Cell = str | float | datetime
+Row = tuple[int, list[Cell]]
+
+
+class Grid(NamedTuple):
+    """One way to read the file: a sheet, or the text split at one separator."""
+
+    rows: Iterator[Row]
+    separator: str | None = None
+    sheet: str | None = None
+
+
+def grids(path: Path, hints: Hints) -> list[Grid]:
+    data = read_bytes(path, MAX_BYTES)
+    if data.startswith(b"PK\x03\x04"):
+        return _sheets(path, data, hints.sheet)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path} is an old or password-protected Excel file; save it as .xlsx or CSV")
+    text = text_of(path, data, hints.encoding)
+    if text.count("\n") > MAX_ROWS + 100:
+        raise InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows")
+    separators = hints.separator or _SEPARATORS
+    if declared := _DECLARED.match(text):
+        separators = hints.separator or declared[1]
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    return [Grid(_split(path, text, separator), separator) for separator in separators]
+
+
+def _split(path: Path, text: str, separator: str) -> Iterator[Row]:
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            # An open quote swallows the rows below it, up to the end of the file.
+            if cells and cells[-1].endswith("\n\0"):
+                raise csv.Error("a quote is never closed")
+            if cells != ["\0"]:
+                yield line, [_clean(cell) for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, line {line}: {error}") from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    for match in re.finditer(r"[^\n]*\n|[^\n]+", text):
+        yield match[0] if match[0].endswith("\n") else match[0] + "\n"
+    yield "\0"
+
+
+def _clean(text: str) -> str:
+    text = text.strip().strip("\ufeff\u200b")
+    # Both spellings keep a spreadsheet from taking text for a number or a formula.
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1]
+    return text[1:] if text.startswith("'") else text
+
+
+def _sheets(path: Path, data: bytes, wanted: str | None) -> list[Grid]:
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError(f"reading {path} needs openpyxl: pip install 'refwatch[xlsx]', or save it as CSV") from None
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked <= MAX_BYTES:
+            with warnings.catch_warnings(action="ignore"):
+                sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+    except Exception:  # openpyxl lets through whatever its parsers raise
+        raise InputError(f"{path} is not a readable .xlsx workbook; save it as .xlsx or CSV") from None
+    if unpacked > MAX_BYTES:
+        raise InputError(f"{path} unpacks to more than the limit of {MAX_BYTES // 2**20} MiB; save it as CSV")
+    chosen = [sheet for sheet in sheets if wanted is None or sheet.title.casefold() == wanted.casefold()]
+    if not chosen:
+        raise InputError(f"{path} has no sheet '{wanted}'; it has: {', '.join(sheet.title for sheet in sheets)}")
+    for sheet in chosen:
+        sheet.reset_dimensions()  # some writers state a wrong size
+    return [Grid(_cells(path, sheet.iter_rows(values_only=True)), sheet=sheet.title) for sheet in chosen]
+
+
+def _cells(path: Path, rows: Iterator[tuple[object, ...]]) -> Iterator[Row]:
+    try:
+        for line, values in enumerate(rows, 1):
+            if line > 2**20:  # more than a sheet can hold
+                raise ValueError
+            yield line, [_cell(value) for value in values[:_MAX_COLUMNS]]
+    except Exception:
+        raise InputError(f"{path} is a damaged workbook; save it again as .xlsx or CSV") from None
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, datetime):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return str(value) if isinstance(value, int) else value
+    return value.isoformat() if isinstance(value, date) else "" if value is None else _clean(str(value))

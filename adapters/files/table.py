@@ -1,0 +1,189 @@
+"""The one reader of tables. A command says which columns it wants, and gets them typed.
+
+table = read_table(path, Layout("a series", ("time", "value")), hints=hints)
+times, values = table.moments("time"), table.optional_numbers("value")
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import TypeVar
+
+from adapters.errors import InputError
+from adapters.files.dates import NEVER, day_comes_first, parse_date
+from adapters.files.grids import Cell, Grid, Row, grids
+from adapters.files.headers import Layout, locate, no_header
+from adapters.files.hints import Hints
+from adapters.files.numbers import decimal_mark, parse_number
+
+__all__ = ["Hints", "Layout", "Table", "read_table"]
+
+T = TypeVar("T")
+
+_HEADER_WITHIN = 50
+_BLANK = {"", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none", "\\n"}
+_YES = "1 1.0 1,0 1.00 true t yes y x ✓ failed failure fail ja wahr oui vrai si sí так да истина істина"
+_NO = "0 0.0 0,0 0.00 false no n censored suspended running working ok s nein falsch non faux ні нет ложь хибність"
+# "F" is false in one tradition and failed in another, so it is neither.
+FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each method gives one value for each row, or raises an InputError that names the line and the column."""
+
+    path: Path
+    layout: Layout
+    lines: list[int]
+    columns: Mapping[str, Sequence[Cell]]
+    headings: Mapping[str, str]
+    separator: str | None
+    hints: Hints
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def has(self, name: str) -> bool:
+        return name in self.columns
+
+    def error(self, row: int, name: str, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}, column `{self.headings.get(name, name)}`: {problem}")
+
+    def parsed(self, name: str, parse: Callable[[Cell], T]) -> list[T | None]:
+        """None for a blank cell or an absent column. `parse` raises ValueError."""
+        values: list[T | None] = []
+        try:
+            for cell in self.columns.get(name) or [""] * len(self):
+                values.append(None if isinstance(cell, str) and cell.lower() in _BLANK else parse(cell))
+        except ValueError as error:
+            raise self.error(len(values), name, str(error)) from None
+        return values
+
+    def filled(self, name: str, values: Sequence[T | None]) -> list[T]:
+        if None in values:
+            raise self.error(values.index(None), name, "it has no value")
+        return [value for value in values if value is not None]
+
+    def optional_texts(self, name: str) -> list[str | None]:
+        return self.parsed(name, text_in)
+
+    def texts(self, name: str) -> list[str]:
+        return self.filled(name, self.optional_texts(name))
+
+    def optional_numbers(
+        self, name: str, *, least: float = -1e300, most: float = 1e300, whole: bool = False
+    ) -> list[float | None]:
+        decimal = self.hints.decimal or decimal_mark(self._strings(name)) or self._decimal
+
+        def parse(cell: Cell) -> float:
+            if isinstance(cell, float):
+                value = cell
+            else:
+                text = re.sub(r"\s?(h|hrs?|hours)$", "", str(cell)) if name.endswith("hours") else str(cell)
+                # Only a file that is separated by commas is sure to come from a land of decimal points.
+                value = parse_number(text, decimal or ("." if self.separator == "," and "," not in text else None))
+            if not least <= value <= most:
+                raise ValueError(f"{value:g} is {f'less than {least:g}' if value < least else f'more than {most:g}'}")
+            if whole and value % 1:
+                raise ValueError(f"{value:g} is not a whole number")
+            return value
+
+        return self.parsed(name, parse)
+
+    def numbers(self, name: str, *, least: float = -1e300, most: float = 1e300, whole: bool = False) -> list[float]:
+        return self.filled(name, self.optional_numbers(name, least=least, most=most, whole=whole))
+
+    def moment_in(self, cell: Cell) -> float | None:
+        """Seconds since 1970. A date such as 9999-01-01 means "not yet", and gives None."""
+        moment = parse_date(cell, self._day_first)
+        return None if moment == NEVER else moment
+
+    def optional_moments(self, name: str) -> list[float | None]:
+        return self.parsed(name, self.moment_in)
+
+    def moments(self, name: str) -> list[float]:
+        return self.filled(name, self.optional_moments(name))
+
+    def optional_flags(self, name: str) -> list[bool | None]:
+        return self.parsed(name, _flag)
+
+    def flags(self, name: str) -> list[bool]:
+        return self.filled(name, self.optional_flags(name))
+
+    def _strings(self, *names: str) -> Iterator[str]:
+        return (cell for name in names for cell in self.columns.get(name, ()) if isinstance(cell, str))
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        return decimal_mark(self._strings(*(name for name in self.columns if name not in self.layout.labels)))
+
+    @cached_property
+    def _day_first(self) -> bool | None:
+        if self.hints.day_first is not None:
+            return self.hints.day_first
+        return day_comes_first(self._strings(*(name for name in self.columns if name not in self.layout.labels)))
+
+
+def text_in(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return cell.isoformat() if isinstance(cell, datetime) else " ".join(cell.split())
+
+
+def _flag(cell: Cell) -> bool:
+    if (flag := FLAGS.get(text_in(cell).lower())) is None:
+        raise ValueError(f"{text_in(cell)[:40]!r} is not 0, 1, yes or no")
+    return flag
+
+
+def read_table(path: Path, *layouts: Layout, hints: Hints | None = None) -> Table:
+    """Read the file as the first of these layouts that its header fits."""
+    hints = hints or Hints()
+    found: list[tuple[Grid, list[Row], Layout, dict[str, int]]] = []
+    seen: list[list[Cell]] = []
+    unreadable: InputError | None = None
+    for grid in grids(path, hints):
+        top: list[Row] = []
+        try:
+            for row in islice(grid.rows, _HEADER_WITHIN):
+                top.append(row)
+                if located := locate(row[1], layouts, hints.columns):
+                    found.append((grid, top, *located))
+                    break
+        except InputError as error:  # perhaps only at this separator
+            unreadable = error
+        except ValueError as error:
+            raise InputError(f"{path}, line {top[-1][0]}: {error}") from None
+        seen += [cells for _, cells in top]
+    if not found:
+        raise unreadable or InputError(no_header(path, seen, layouts, hints.columns))
+    if len(found) > 1 and found[0][0].sheet:
+        sheets = ", ".join(str(grid.sheet) for grid, *_ in found)
+        raise InputError(f"{path} has several sheets that could be meant ({sheets}); choose one with --sheet")
+    grid, top, layout, places = max(found, key=lambda each: (len(each[3]), len(each[1][-1][1])))
+    header = top[-1][1]
+    rows = list(_body(path, grid, header))
+    if not rows:
+        raise InputError(f"{path} has no rows below its header")
+    columns = {name: [cells[i] if i < len(cells) else "" for _, cells in rows] for name, i in places.items()}
+    headings = {name: text_in(header[i]) for name, i in places.items()}
+    return Table(path, layout, [line for line, _ in rows], columns, headings, grid.separator, hints)
+
+
+def _body(path: Path, grid: Grid, header: list[Cell]) -> Iterator[Row]:
+    width = len(header)
+    for line, cells in grid.rows:
+        if cells.count("") == len(cells) or cells == header:
+            continue
+        if str(cells[0]).startswith("#") and cells.count("") == len(cells) - 1:
+            continue
+        if grid.separator and any(cell != "" for cell in cells[width:]):
+            raise InputError(
+                f"{path}, line {line}: it has more cells than the header; "
+                f"put quotes around a value that holds {grid.separator!r}, or give another --separator"
+            )
+        yield line, cells
