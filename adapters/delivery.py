@@ -27,10 +27,6 @@ class TryLater(Exception):
 
 
 class Destination(ABC):
-    def select(self, waiting: list[Parcel]) -> list[Parcel]:
-        """Those of the oldest parcels that can go in one delivery."""
-        return waiting
-
     @abstractmethod
     async def send(self, payloads: list[str]) -> list[Rejection]:
         """Raises TryLater unless every payload is now accepted or rejected for good."""

@@ -4,12 +4,27 @@ import hashlib
 import json
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from collector.clock import iso
 
 Severity = Literal["warning", "critical"]
 Key = tuple[str, tuple[tuple[str, str], ...]]
+
+SEVERITIES = ("warning", "critical")
+ALERT_NAMES = (
+    "StationDown",
+    "ReceiverFailed",
+    "LimitExceeded",
+    "SourceProblem",
+    "CollectorBlind",
+    "EstimateDegraded",
+    "BelowTarget",
+    "FailureRateRose",
+    "ParameterDrift",
+    "ExcursionForecast",
+)
+LABEL_NAMES = ("alertname", "severity", "station", "group", "source", "quantity")
 
 _NO_END = "0001-01-01T00:00:00Z"  # how Alertmanager writes an alert that is still firing
 
@@ -35,6 +50,14 @@ class Condition:
     level: int = 0
 
 
+class Occurrence(NamedTuple):
+    """What an acknowledgement covers: it lapses when the alert fires anew or gets worse."""
+
+    fingerprint: str
+    starts_at: float
+    level: int
+
+
 @dataclass(frozen=True, slots=True)
 class Alert:
     condition: Condition
@@ -45,12 +68,20 @@ class Alert:
     def fingerprint(self) -> str:
         return hashlib.sha256(json.dumps(key_of(self.condition)).encode()).hexdigest()[:16]
 
+    @property
+    def occurrence(self) -> Occurrence:
+        return Occurrence(self.fingerprint, self.starts_at, self.condition.level)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        condition = self.condition
+        return {"alertname": condition.name, "severity": condition.severity} | condition.context | condition.about
+
     def as_json(self) -> dict[str, Any]:
         condition = self.condition
-        labels = {"alertname": condition.name, "severity": condition.severity}
         return {
             "status": "firing" if self.ends_at is None else "resolved",
-            "labels": labels | condition.context | condition.about,
+            "labels": self.labels,
             "annotations": {"summary": condition.summary, "description": condition.description},
             "startsAt": iso(self.starts_at),
             "endsAt": _NO_END if self.ends_at is None else iso(self.ends_at),

@@ -1,8 +1,10 @@
 """Carries one destination's share of the outbox. Each has its own, so a dead one delays no other."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from adapters.delivery import Destination, TryLater
+from adapters.delivery import Destination, Parcel, TryLater
 from adapters.storage import outbox
 from refwatch.monitor import Monitor
 
@@ -13,12 +15,10 @@ _RETRY_S = (1.0, 60.0)
 
 
 class Courier:
-    def __init__(self, monitor: Monitor, name: str, destination: Destination, wait: float = 0.0) -> None:
-        """A parcel waits `wait` seconds for others to join it."""
+    def __init__(self, monitor: Monitor, name: str, destination: Destination) -> None:
         self._monitor = monitor
         self.name = name
         self.destination = destination
-        self._wait = wait
         self.trouble: str | None = None
 
     async def run(self) -> None:
@@ -39,19 +39,10 @@ class Courier:
         if monitor.journal.error:
             return  # we could not strike off what we sent
         while waiting := await monitor.read(lambda db: outbox.oldest(db, self.name)):
-            if 0 <= monitor.clock.now() - waiting[0].created < self._wait:
+            if not (parcels := self.select(waiting)):
                 return
-            parcels = self.destination.select(waiting)
-            try:
+            with self.watching_for_trouble():
                 rejections = await self.destination.send([parcel.payload for parcel in parcels])
-            except TryLater as error:
-                if self.trouble is None:
-                    log.warning("Cannot deliver to %s: %s. Its queue is kept on disk.", self.name, error)
-                self.trouble = str(error)
-                raise
-            if self.trouble:
-                log.info("Delivery to %s works again", self.name)
-            self.trouble = None
             if rejections:
                 log.error(
                     "%s rejected %d items, now set aside: %s",
@@ -61,3 +52,20 @@ class Courier:
                 )
             monitor.journal.add(outbox.settle(self.name, parcels, rejections, monitor.clock.now()))
             await monitor.journal.commit()
+
+    def select(self, waiting: list[Parcel]) -> list[Parcel]:
+        """Those of the oldest parcels that go in the next delivery; none if it is too early."""
+        return waiting
+
+    @contextmanager
+    def watching_for_trouble(self) -> Iterator[None]:
+        try:
+            yield
+        except TryLater as error:
+            if self.trouble is None:
+                log.warning("Cannot deliver to %s: %s. Its queue is kept on disk.", self.name, error)
+            self.trouble = str(error)
+            raise
+        if self.trouble:
+            log.info("Delivery to %s works again", self.name)
+        self.trouble = None

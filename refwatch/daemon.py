@@ -12,6 +12,7 @@ from refwatch.collection import Collection
 from refwatch.config import Config
 from refwatch.config.names import INFLUXDB, by_name
 from refwatch.courier import Courier
+from refwatch.hook_courier import HookCourier
 from refwatch.jobs import JOBS
 from refwatch.monitor import Monitor
 from refwatch.web.server import serve_web
@@ -28,10 +29,7 @@ class Daemon:
         self.monitor = monitor
         self.collection = Collection(monitor)
         self.jobs = [job(monitor) for job in JOBS]
-        self.couriers = [
-            Courier(monitor, name, hook.open(name), config.alerts.group_wait)
-            for name, hook in by_name(config.hooks).items()
-        ]
+        self.couriers: list[Courier] = [HookCourier(monitor, *hook) for hook in by_name(config.hooks).items()]
         if config.influxdb:
             self.couriers.append(Courier(monitor, INFLUXDB, config.influxdb.open()))
         self.url = ""

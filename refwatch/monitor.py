@@ -1,25 +1,25 @@
 """The record and the alerts, tied to their storage. It opens no socket and starts no task."""
 
 import asyncio
-import json
-import logging
 import secrets
 import sqlite3
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TypeVar
 
-from adapters.storage import alerts, line_protocol, outbox, readings, record, verdicts
+from adapters.storage import alerts, line_protocol, orders, outbox, readings, record, verdicts
 from adapters.storage.database import Database, load_state, save_state
 from collector import conditions
 from collector.alerts import AlertBook
 from collector.clock import Clock
+from collector.plan import Plan
 from collector.problems import Problem, Problems
 from collector.record import Record
 from refwatch.config import Config
-from refwatch.config.names import INFLUXDB, by_name
+from refwatch.config.names import INFLUXDB
+from refwatch.dispatch import Dispatch
 from refwatch.journal import Journal
 
-log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _LINES_PER_PARCEL = 1000
@@ -35,13 +35,19 @@ class Monitor:
         self.database.read(self._restore)
 
     def _restore(self, db: sqlite3.Connection) -> None:
-        self.record = Record(self.config.plan(), self.clock, record.restore(db))
+        self.dispatch = Dispatch(self, db)
+        self.record = Record(self.plan(), self.clock, record.restore(db))
         self.alerts = AlertBook(alerts.firing(db))
         self.problems = Problems([p for p in load_state(db, "problems", list[Problem]) or [] if self._applies(p)])
         self._verdict_cursor = load_state(db, "verdict_cursor", int) or 0
         self._saved_tick: float | None = None
         self.instance = load_state(db, "instance", str) or secrets.token_hex(4)
         self.journal.add(save_state("instance", self.instance))
+
+    def plan(self) -> Plan:
+        """The config's plan, with the maintenance windows that operators have added since."""
+        plan = self.config.plan()
+        return replace(plan, maintenance=plan.maintenance + self.dispatch.orders.maintenance)
 
     def _applies(self, problem: Problem) -> bool:
         plan = self.record.plan
@@ -57,7 +63,7 @@ class Monitor:
         """Let time pass in the record, bring the alerts up to date, and commit."""
         if self.journal.error:
             await self.journal.commit()
-        await self._take_verdicts()
+        await self.take_orders()
         self.record.tick()
         now = self.record.last_tick
         quiet_since = now - _BAD_MESSAGES_QUIET * self.config.failures.down_after
@@ -75,8 +81,16 @@ class Monitor:
             parcels = ["\n".join(ready[start : start + _LINES_PER_PARCEL]) for start in starts]
             self.journal.add(outbox.put(INFLUXDB, parcels, self.clock.now()))
 
-    async def _take_verdicts(self) -> None:
-        cursor, judged = await self.read(lambda db: verdicts.judged_since(db, self._verdict_cursor))
+    async def take_orders(self) -> None:
+        """Pick up what operators have written to the database, from this process or another."""
+        known, now = self.dispatch.orders, self.clock.now()
+        (cursor, judged), changed = await self.read(
+            lambda db: (verdicts.judged_since(db, self._verdict_cursor), orders.if_changed(db, known, now))
+        )
+        if changed and changed.revision > self.dispatch.orders.revision:
+            self.dispatch.orders = changed
+            if changed.maintenance != known.maintenance:
+                self.record.configure(replace(self.record.plan, maintenance=self.plan().maintenance))
         if cursor > self._verdict_cursor:
             self._verdict_cursor = cursor
             for outage in judged:
@@ -98,19 +112,4 @@ class Monitor:
         if self.problems.changed:
             self.problems.changed = False
             self.journal.add(save_state("problems", self.problems.open, list[Problem]))
-        self._collect_notices(now)
-
-    def _collect_notices(self, now: float) -> None:
-        notices = self.alerts.take_notices()
-        if not notices:
-            return
-        self.journal.add(alerts.save(notices))
-        payloads = [json.dumps(alert.as_json()) for alert in notices]
-        for hook in by_name(self.config.hooks):
-            self.journal.add(outbox.put(hook, payloads, now))
-        for alert in notices:
-            condition = alert.condition
-            if alert.ends_at is None:
-                log.warning("FIRING %s: %s. %s", condition.name, condition.summary, condition.description)
-            else:
-                log.info("RESOLVED %s: %s", condition.name, condition.summary)
+        self.dispatch.collect(now)

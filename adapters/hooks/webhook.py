@@ -1,41 +1,31 @@
 """Alerts as an HTTP POST."""
 
-import json
+import hmac
 
-from pydantic import SecretStr
+from pydantic import Field, SecretStr
 
-from adapters.delivery import REJECTED_FOR_GOOD, Rejection, TryLater
-from adapters.errors import SourceError
-from adapters.hooks.base import Hook, HookSettings, alertmanager_body
-from adapters.http import HttpClient, HttpSettings
+from adapters.hooks.base import Hook
+from adapters.hooks.notice import alertmanager_body
+from adapters.hooks.over_http import HttpHook, HttpHookSettings
+from adapters.http import Reply
 
 
-class WebhookSettings(HookSettings, HttpSettings):
-    headers: dict[str, SecretStr] = {}
+class WebhookSettings(HttpHookSettings):
+    secret: SecretStr | None = Field(None, min_length=1)
 
     def open(self, name: str) -> Hook:
         return Webhook(self, name)
 
 
-class Webhook(Hook):
+class Webhook(HttpHook):
     def __init__(self, settings: WebhookSettings, name: str) -> None:
+        super().__init__(settings)
         self._name = name
-        self._http = HttpClient(settings, settings.timeout)
-        self._headers = settings.basic_auth() | {k: v.get_secret_value() for k, v in settings.headers.items()}
+        self._secret = settings.secret
 
-    async def send(self, payloads: list[str]) -> list[Rejection]:
-        body = alertmanager_body(self._name, [json.loads(payload) for payload in payloads])
-        try:
-            reply = await self._http.request("POST", follow=False, json=body, headers=self._headers)
-        except SourceError as error:
-            raise TryLater(str(error)) from None
-        if 200 <= reply.status < 300:
-            return []
-        if reply.status not in REJECTED_FOR_GOOD:
-            raise TryLater(f"HTTP {reply.status}", reply.headers)
-        if len(payloads) == 1:
-            return [Rejection(payloads[0], f"HTTP {reply.status}")]
-        return [rejection for payload in payloads for rejection in await self.send([payload])]
-
-    async def close(self) -> None:
-        await self._http.close()
+    async def submit(self, payloads: list[str]) -> Reply:
+        body, headers = alertmanager_body(self._name, payloads), {"Content-Type": "application/json"}
+        if self._secret:
+            digest = hmac.new(self._secret.get_secret_value().encode(), body, "sha256").hexdigest()
+            headers["X-Refwatch-Signature"] = f"sha256={digest}"
+        return await self.request("POST", headers=headers, data=body)

@@ -1,16 +1,25 @@
 """check."""
 
+from typing import Annotated
+
 import typer
 
-from adapters.errors import InputError
+from adapters.errors import InputError, RunError
 from refwatch.cli.common import DEFAULT_CONFIG, SET_UP, ConfigOption, JsonOption, print_json, say
 
 
-def check(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
-    """Check a config without connecting to anything."""
+def check(
+    config: ConfigOption = DEFAULT_CONFIG,
+    send_test: Annotated[bool, typer.Option("--send-test", help="Send a test alert through every hook.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Check a config. Only --send-test connects to anything."""
+    import asyncio
+
     from refwatch.config import load_config
     from refwatch.config.advice import advice
     from refwatch.estimates import counted
+    from refwatch.hook_trial import try_hooks
 
     try:
         loaded = load_config(config)
@@ -19,12 +28,20 @@ def check(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) ->
             print_json({"valid": False, "error": str(error)})
         raise
     counts = {"stations": len(loaded.stations), "feeds": len(loaded.feeds), "hooks": len(loaded.hooks)}
+    if send_test and not loaded.hooks:
+        raise InputError(f"{config} has no [[hooks]] to send a test through")
+    trials = asyncio.run(try_hooks(loaded)) if send_test else {}
     if as_json:
-        print_json({"valid": True, **counts, "warnings": advice(loaded)})
-        return
-    say(f"{config} is valid: {', '.join(counted(n, noun[:-1]) for noun, n in counts.items())}.")
-    for warning in advice(loaded):
-        say(f"Note: {warning}")
+        tests = [{"hook": name, "sent": error is None, "error": error} for name, error in trials.items()]
+        print_json({"valid": True, **counts, "warnings": advice(loaded)} | ({"tests": tests} if send_test else {}))
+    else:
+        say(f"{config} is valid: {', '.join(counted(n, noun[:-1]) for noun, n in counts.items())}.")
+        for warning in advice(loaded):
+            say(f"Note: {warning}")
+        for name, failure in trials.items():
+            say(f"{name}: FAILED, {failure}." if failure else f"{name}: sent.")
+    if failed := [name for name, failure in trials.items() if failure]:
+        raise RunError(f"the test did not reach {', '.join(failed)}")
 
 
 def register(root: typer.Typer) -> None:

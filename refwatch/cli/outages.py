@@ -1,6 +1,5 @@
 """outages: list them, and correct the record."""
 
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     import sqlite3
     from collections.abc import Callable
 
-    from collector.outage import Cause, Outage
+    from collector.outage import Outage
 
 app = typer.Typer()
 
@@ -85,9 +84,9 @@ def confirm(
     as_json: JsonOption = False,
 ) -> None:
     """Agree with an outage's cause."""
-    from adapters.storage.verdicts import give_verdict
+    from refwatch.operating import at_the_terminal, judge
 
-    _correct(*_options(context, config, as_json), lambda db: give_verdict(db, outage_id, None, note, time.time()))
+    _correct(*_options(context, config, as_json), lambda db: judge(db, outage_id, None, at_the_terminal(note)))
 
 
 @app.command()
@@ -100,12 +99,12 @@ def reclassify(
     as_json: JsonOption = False,
 ) -> None:
     """Give an outage another cause. Your verdict beats any automatic one."""
-    from adapters.storage.verdicts import give_verdict
+    from refwatch.operating import at_the_terminal, judge, parse_cause
 
-    verdict = _cause(cause)
+    verdict = parse_cause(cause)
     _correct(
         *_options(context, config, as_json),
-        lambda db: give_verdict(db, outage_id, verdict, note, time.time()),
+        lambda db: judge(db, outage_id, verdict, at_the_terminal(note)),
     )
 
 
@@ -122,16 +121,16 @@ def add(
 ) -> None:
     """Record an outage that refwatch did not see."""
     from adapters.files.moments import parse_moment
-    from adapters.storage.verdicts import add_outage
+    from refwatch.operating import add_outage, at_the_terminal, parse_cause
 
     try:
         span = parse_moment(start), parse_moment(end or start)
     except ValueError as error:
         raise InputError(str(error)) from None
-    verdict = _cause(cause)
+    verdict = parse_cause(cause)
     _correct(
         *_options(context, config, as_json),
-        lambda db: add_outage(db, station, *span, verdict, note, time.time()),
+        lambda db: add_outage(db, station, *span, verdict, at_the_terminal(note)),
     )
 
 
@@ -139,16 +138,6 @@ def _options(context: typer.Context, config: Path, as_json: bool) -> tuple[Path,
     """--config and --json may stand before the subcommand or after it."""
     outer_config, outer_json = context.obj
     return outer_config if config == DEFAULT_CONFIG else config, as_json or outer_json
-
-
-def _cause(text: str) -> "Cause":
-    from adapters.settings import nearest
-    from collector.outage import Cause
-
-    try:
-        return Cause(text.strip().lower())
-    except ValueError:
-        raise InputError(f"unknown cause '{text}'; {nearest(text, [cause.value for cause in Cause])}") from None
 
 
 def _correct(config: Path, as_json: bool, change: "Callable[[sqlite3.Connection], Outage]") -> None:

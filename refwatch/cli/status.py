@@ -23,24 +23,29 @@ _QUANTITIES = {
 
 def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
     """Show the stations, the estimates and the firing alerts."""
-    from adapters.storage import alerts, outbox, record
+    import time
+    from dataclasses import replace
+
+    from adapters.storage import alerts, orders, outbox, record
     from collector.clock import ManualClock, iso, spoken_time
     from collector.record import Record
     from refwatch import estimates, views
     from refwatch.data_dir import is_claimed
 
     loaded, database = open_record(config)
-    saved, hours, groups, firing, backlog = database.read(
+    saved, hours, groups, firing, backlog, standing = database.read(
         lambda db: (
             record.restore(db),
             views.hours_by_station(db),
             views.latest_estimates(db),
             alerts.firing(db),
             outbox.backlog(db),
+            orders.standing(db, time.time()),
         )
     )
     as_of = saved.last_tick or 0.0
-    as_it_was = Record(loaded.plan(), ManualClock(as_of), saved)
+    plan = loaded.plan()
+    as_it_was = Record(replace(plan, maintenance=plan.maintenance + standing.maintenance), ManualClock(as_of), saved)
     as_it_was.tick()
     stations, running = views.stations(as_it_was, hours), is_claimed(loaded.data_dir)
     if as_json:
@@ -59,6 +64,8 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     say("" if firing else "\nNo alert is firing.")
     for alert in firing:
         say(f"{alert.condition.name}: {alert.condition.summary}. {alert.condition.description}")
+    for each in standing.silences:
+        say(f"Silenced until {spoken_time(each.end)}: {orders.match_text(each.match)}.")
     for destination, parcels in backlog.items():
         say(f"Waiting for {destination}: {estimates.counted(parcels, 'parcel')}.")
 

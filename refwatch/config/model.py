@@ -12,22 +12,24 @@ from adapters.storage.influx import InfluxSettings
 from collector.plan import Plan
 from estimator import Settings
 from refwatch.config import estimation, tables
+from refwatch.config.alerts import Alerts
 from refwatch.config.analysis import Analysis
 from refwatch.config.limits import LimitsTable
 from refwatch.config.names import by_name
 from refwatch.config.plan import plan_of
+from refwatch.config.web import Web
 
 
 class Config(Table):
     data_dir: LocalPath = Field(Path("data"), validate_default=True)
     max_stations: int = Field(Plan().max_stations, ge=1)
-    web: tables.Web = tables.Web()
+    web: Web = Web()
     polling: tables.Polling = tables.Polling()
     failures: tables.Failures = tables.Failures()
     estimator: estimation.Estimator = estimation.Estimator()
     groups: dict[str, estimation.Group] = {}
     analysis: Analysis = Analysis()
-    alerts: tables.Alerts = tables.Alerts()
+    alerts: Alerts = Alerts()
     limits: LimitsTable = LimitsTable()
     stations: list[tables.Station] = []
     feeds: list[tables.Feed] = []

@@ -130,7 +130,7 @@ async def test_every_alert_fires_once_and_resolves_once_across_restarts(tmp_path
         assert {name: webhook.statuses(name) for name in names.split()} == {name: ["firing"] for name in names.split()}
         site.servers["spider"].down = False
         del config["stations"][2]["limits"]
-        await run(10)
+        await run(20)
     for name in names.split():
         fired, resolved = webhook.notices(name)
         assert (resolved["status"], resolved["fingerprint"]) == ("resolved", fired["fingerprint"])

@@ -3,3 +3,5 @@ CREATE TABLE alerts (
 );
 
 CREATE INDEX alerts_by_end ON alerts (ends_at);
+
+CREATE TABLE alert_threads (fingerprint TEXT PRIMARY KEY, body TEXT NOT NULL);

@@ -1,0 +1,48 @@
+"""What the hooks that speak HTTP share."""
+
+from abc import abstractmethod
+from typing import Any
+
+from pydantic import SecretStr
+
+from adapters.delivery import REJECTED_FOR_GOOD, Rejection, TryLater
+from adapters.errors import SourceError
+from adapters.hooks.base import Hook, HookSettings
+from adapters.http import HttpClient, HttpSettings, Reply
+
+
+class HttpHookSettings(HookSettings, HttpSettings):
+    headers: dict[str, SecretStr] = {}
+
+
+class HttpHook(Hook):
+    def __init__(self, settings: HttpHookSettings) -> None:
+        self._http = HttpClient(settings, settings.timeout)
+        self._headers = settings.basic_auth() | {k: v.get_secret_value() for k, v in settings.headers.items()}
+
+    @abstractmethod
+    async def submit(self, payloads: list[str]) -> Reply: ...
+
+    async def request(self, method: str, path: str = "", headers: dict[str, str] | None = None, **body: Any) -> Reply:
+        try:
+            return await self._http.request(method, path, follow=False, headers=(headers or {}) | self._headers, **body)
+        except SourceError as error:
+            raise TryLater(str(error)) from None
+
+    async def send(self, payloads: list[str]) -> list[Rejection]:
+        reply = await self.submit(payloads)
+        if reply.status not in REJECTED_FOR_GOOD:
+            expect_success(reply)
+            return []
+        if len(payloads) == 1:
+            return [Rejection(payloads[0], f"HTTP {reply.status}")]
+        half = len(payloads) // 2
+        return await self.send(payloads[:half]) + await self.send(payloads[half:])
+
+    async def close(self) -> None:
+        await self._http.close()
+
+
+def expect_success(reply: Reply) -> None:
+    if not 200 <= reply.status < 300:
+        raise TryLater(f"HTTP {reply.status}", reply.headers)

@@ -1,0 +1,80 @@
+"""From the alerts that fire and resolve to the hooks' queues, under the operators' standing orders."""
+
+import json
+import logging
+import sqlite3
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from adapters.storage import alerts, orders, outbox
+from collector.alerts import Alert
+from collector.muting import inhibitor
+from collector.notifier import Notifier
+from refwatch.config.names import by_name
+
+if TYPE_CHECKING:
+    from refwatch.monitor import Monitor
+
+log = logging.getLogger("refwatch.monitor")
+
+
+class Dispatch:
+    def __init__(self, monitor: "Monitor", db: sqlite3.Connection) -> None:
+        self._monitor = monitor
+        self._notifier = Notifier(alerts.threads(db))
+        self.orders = orders.standing(db, monitor.clock.now())
+        self._looked_at: float | None = None
+
+    @property
+    def told(self) -> list[Alert]:
+        """The alerts that the hooks believe to be firing."""
+        return self._notifier.told
+
+    def describe(self, firing: list[Alert]) -> list[dict[str, Any]]:
+        """Firing alerts as documents, with what is keeping each quiet."""
+        now, is_inhibited = self._monitor.clock.now(), self._inhibitor()
+        return [
+            alert.as_json()
+            | {
+                "acknowledged": alert.occurrence in self.orders.acknowledged,
+                "silenced_by": [each.id for each in self.orders.silences if each.mutes(alert.labels, now)],
+                "inhibited": is_inhibited(alert.labels),
+            }
+            for alert in firing
+        ]
+
+    def collect(self, now: float) -> None:
+        """Add to the journal, so that an alert and its notices are stored together or not at all."""
+        monitor = self._monitor
+        changes = monitor.alerts.take_notices()
+        if not changes and self._looked_at == monitor.record.last_tick:
+            return
+        self._looked_at = monitor.record.last_tick
+        if changes:
+            monitor.journal.add(alerts.save(changes))
+            _log(changes)
+        is_inhibited, config = self._inhibitor(), monitor.config
+
+        def is_muted(alert: Alert) -> bool:
+            labels = alert.labels
+            return any(silence.mutes(labels, now) for silence in self.orders.silences) or is_inhibited(labels)
+
+        pacing = config.alerts.pacing(config.failures.down_after)
+        notices = self._notifier.notices(changes, pacing, is_muted, self.orders.acknowledged, now)
+        if threads := self._notifier.take_changes():
+            monitor.journal.add(alerts.save_threads(threads))
+        for name, hook in by_name(config.hooks).items() if notices else ():
+            payloads = [json.dumps(alert.as_json()) for alert in notices if hook.takes(alert.labels)]
+            monitor.journal.add(outbox.put(name, payloads, now))
+
+    def _inhibitor(self) -> Callable[[dict[str, str]], bool]:
+        return inhibitor(self._monitor.config.alerts.inhibitions(), self._monitor.alerts.firing)
+
+
+def _log(changes: list[Alert]) -> None:
+    for alert in changes:
+        condition = alert.condition
+        if alert.ends_at is None:
+            log.warning("FIRING %s: %s. %s", condition.name, condition.summary, condition.description)
+        else:
+            log.info("RESOLVED %s: %s", condition.name, condition.summary)
