@@ -39,8 +39,9 @@ def parse_cause(text: str) -> Cause:
 
 def judge(db: sqlite3.Connection, outage_id: str, cause: Cause | None, act: Act) -> Outage:
     """With no cause, confirm the one that the outage has."""
+    was = verdicts.find_outage(db, outage_id).cause
     outage = verdicts.give_verdict(db, outage_id, cause, act.note, act.time)
-    actions.log(db, act, "reclassify" if cause else "confirm", f"{outage.id} as {outage.cause}")
+    actions.log(db, act, "confirm" if outage.cause is was else "reclassify", f"{outage.id} as {outage.cause}")
     return outage
 
 

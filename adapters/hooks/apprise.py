@@ -11,7 +11,8 @@ from adapters.delivery import Rejection, TryLater
 from adapters.hooks.base import Hook, HookSettings
 from adapters.hooks.notice import title_and_text
 
-# In chat markup these would let a station's name make a link or call a whole channel.
+# These read any text as markup, which would let a station's name make a link or call a whole channel.
+_MARKUP_CHATS = ("Slack", "Discord", "Mattermost", "Rocket.Chat", "Google Chat", "Zulip")
 _DEFUSED = str.maketrans({"<": "‹", ">": "›", "[": "(", "]": ")", "@": "@\u200b"})
 
 
@@ -49,7 +50,7 @@ class AppriseHook(Hook):
 
     async def send(self, payloads: list[str]) -> list[Rejection]:
         title, text = title_and_text(payloads)
-        if self._service.notify_format == "markdown" or self._service.service_name in ("Discord", "Mattermost"):
+        if str(self._service.service_name) in _MARKUP_CHATS:
             title, text = title.translate(_DEFUSED), text.translate(_DEFUSED)
         sent = await asyncio.get_running_loop().run_in_executor(
             self._thread, lambda: self._client.notify(text, title, body_format="text")
