@@ -19,6 +19,9 @@ Kind = Literal[
     "expired_session",
     "slow_reply",
     "garbled_reply",
+    "ageing_battery",
+    "failing_fan",
+    "bad_batch",
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 STOPS_RECEIVER = ("power_cut", "restart", "hardware_failure", "swap")
@@ -33,12 +36,16 @@ class Fault:
     warning: float = 0.0  # power_cut: for how long the battery sags beforehand
     reported: bool = False  # hardware_failure: an MQTT station says "failed" instead of falling silent
     replaced: bool = False  # hardware_failure: another unit comes back, not the repaired one
+    # ageing_battery: the time to sag to 10.5 V. failing_fan: to add 35 °C. bad_batch: a unit's mean life.
+    pace: float = 60 * DAY
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise ValueError(f"unknown fault '{self.kind}'; expected one of: {', '.join(KINDS)}")
         if not self.duration >= 0:
             raise ValueError("a fault cannot last less than no time")
+        if not self.pace > 0:
+            raise ValueError("a fault's pace must be longer than zero")
 
     @property
     def end(self) -> float:
@@ -61,6 +68,7 @@ _CHANCES: dict[Kind, tuple[float, float, float]] = {
 }
 _WITH_BATTERY = 0.7
 _REPAIR_DAYS = (2.0, 30.0)
+_BAD_UNITS = 50  # at one station, after which even an endless batch is used up
 
 
 def dn_life(rng: random.Random, mean: float, cv: float) -> float:
@@ -95,6 +103,19 @@ def random_faults(
         if fault.kind in ("hardware_failure", "swap"):
             life_left = dn_life(rng, mean_life_s, cv)
         life_left, now = max(0.0, life_left), fault.end
+
+
+def batch_failures(rng: random.Random, batch: Fault) -> Iterator[Fault]:
+    """While a bad batch lasts, the station's unit and each one that replaces it fail early."""
+    now = batch.start
+    for _ in range(_BAD_UNITS):
+        now += rng.expovariate(1 / batch.pace)
+        if now >= batch.end:
+            return
+        yield (
+            failure := Fault("hardware_failure", batch.station, now, rng.uniform(*_REPAIR_DAYS) * DAY, replaced=True)
+        )
+        now = failure.end
 
 
 def random_link_cuts(rng: random.Random, station: str, start: float, end: float) -> Iterator[Fault]:

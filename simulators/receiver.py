@@ -7,9 +7,10 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from simulators.faults import DAY, HOUR, STOPS_RECEIVER, YEAR, Fault
+from simulators.faults import DAY, HOUR, STOPS_RECEIVER, YEAR, Fault, batch_failures
 
-_FLAT_BATTERY_V = 10.2
+_FLAT_BATTERY_V, _LOWEST_RATED_V = 10.2, 10.5
+_FAN_HEAT_C, _MOST_FAN_HEAT_C = 35.0, 60.0
 
 
 class Sample(NamedTuple):
@@ -49,6 +50,7 @@ class Receiver:
         self._key = zlib.crc32(f"{self.seed}/{self.station}".encode())
         rng = random.Random(self._key)
         self._supply_v, self._climate_c = rng.uniform(12.8, 13.8), rng.uniform(24, 34)
+        self._batch_failures: list[Fault] = []
         self._work_out_states()
 
     def add(self, *faults: Fault) -> None:
@@ -79,19 +81,37 @@ class Receiver:
         daylight = -math.cos(2 * math.pi * (time - 2 * HOUR) / DAY)
         summer = -math.cos(2 * math.pi * (time - 15 * DAY) / YEAR)
         voltage = self._supply_v + 0.4 * daylight + 0.05 * noise
+        heat = 0.0
+        if battery := state.faults.get("ageing_battery"):
+            sag = (self._supply_v - _LOWEST_RATED_V) * (time - battery.start) / battery.pace
+            voltage -= min(sag, self._supply_v - _FLAT_BATTERY_V)
+        if fan := state.faults.get("failing_fan"):
+            heat = min(_MOST_FAN_HEAT_C, _FAN_HEAT_C * ((time - fan.start) / fan.pace) ** 2)
         if cut := state.sagging:
             voltage += (_FLAT_BATTERY_V - voltage) * (1 - (cut.start - time) / cut.warning)
         uptime = self.worked_s(time) - state.unit_began_s if self.cumulative_uptime else time - state.booted
         return Sample(
             uptime_s=max(0.0, uptime),
             voltage_v=round(voltage, 2),
-            temperature_c=round(self._climate_c + 5 * daylight + 9 * summer + 0.5 * noise, 1),
+            temperature_c=round(self._climate_c + 5 * daylight + 9 * summer + 0.5 * noise + heat, 1),
             storage_free_pct=round(90 - 50 * ((time + self._key) % (60 * DAY)) / (60 * DAY), 2),
             satellites=round(32 + 4 * math.sin(2 * math.pi * (time + self._key) / 43082) + noise),
             serial=self.serial(time),
         )
 
+    def _draw_batch_failures(self) -> None:
+        """Afresh each time, since a batch may have been ended early. The same seed keeps its past the same."""
+        kept = [fault for fault in self.faults if fault not in self._batch_failures]
+        batches = [fault for fault in kept if fault.kind == "bad_batch"]
+        self._batch_failures = [
+            failure
+            for batch in batches
+            for failure in batch_failures(random.Random(f"{self._key}/{batch.start}"), batch)
+        ]
+        self.faults[:] = kept + self._batch_failures
+
     def _work_out_states(self) -> None:
+        self._draw_batch_failures()
         edges = {edge for f in self.faults for edge in (f.start - f.warning, f.start, f.end)}
         self._edges = [self.commissioned, *sorted(e for e in edges if self.commissioned < e < math.inf)]
         self._states: list[State] = []

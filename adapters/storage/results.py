@@ -1,4 +1,4 @@
-"""Every run of every scheduled job: one JSON document for each group or station."""
+"""The runs of the scheduled jobs: one JSON document for each group or station."""
 
 import json
 import sqlite3
@@ -22,6 +22,12 @@ def save(kind: str, time: float, bodies: dict[str, dict[str, Any]]) -> Write:
         db.executemany("INSERT INTO results VALUES (NULL, ?, ?, ?, ?, ?)", rows)
 
     return write
+
+
+def replace(kind: str, time: float, bodies: dict[str, dict[str, Any]]) -> Write:
+    """Save a run in place of the earlier ones, for results that can be worked out again and would pile up."""
+    write = save(kind, time, bodies)
+    return lambda db: (db.execute("DELETE FROM results WHERE kind = ?", (kind,)), write(db))
 
 
 def latest(db: sqlite3.Connection, kind: str) -> list[Result]:

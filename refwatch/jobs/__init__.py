@@ -2,9 +2,18 @@
 
 from refwatch.jobs.base import Job
 from refwatch.jobs.estimates import EstimateJob
+from refwatch.jobs.flow import FlowJob
+from refwatch.jobs.network import NetworkJob
+from refwatch.jobs.rate_change import RateChangeJob
 from refwatch.jobs.rollups import RollupJob
+from refwatch.jobs.telemetry import DriftJob, ExcursionJob
 
 JOBS: list[type[Job]] = [
     EstimateJob,
     RollupJob,
+    RateChangeJob,
+    DriftJob,
+    ExcursionJob,
+    FlowJob,
+    NetworkJob,
 ]

@@ -42,3 +42,30 @@ def test_days_are_warmer_than_nights_and_a_battery_sags_before_a_cut():
     night, day, last = (fleet.receivers["SIM001"].sample(T0 + hour * HOUR) for hour in (2, 14, 47.9))
     assert day.temperature_c > night.temperature_c + 5
     assert day.voltage_v > night.voltage_v > 12 > 10.5 > last.voltage_v
+
+
+def test_a_battery_ages_and_a_fan_fails_at_their_pace_until_mended():
+    healthy, ailing = Fleet(1, now=lambda: T0), Fleet(1, now=lambda: T0)
+    ailing.add(Fault("ageing_battery", "SIM001", T0, 61 * DAY))
+    ailing.add(Fault("failing_fan", "SIM001", T0, 61 * DAY))
+    well, ill = (fleet.receivers["SIM001"].sample for fleet in (healthy, ailing))
+    assert ill(T0 + 60 * DAY - 4 * HOUR).voltage_v == pytest.approx(10.5, abs=0.07)
+    heat = [ill(T0 + day * DAY).temperature_c - well(T0 + day * DAY).temperature_c for day in (30, 60)]
+    assert heat == pytest.approx([35 / 4, 35], abs=0.11)
+    assert ill(T0 + 62 * DAY) == well(T0 + 62 * DAY)
+
+
+def test_a_bad_batch_fails_unit_after_unit_and_ending_it_keeps_the_past():
+    now = [T0]
+    fleet = Fleet(1, now=lambda: now[0])
+    batch = fleet.inject("bad_batch", "SIM001", pace=20 * DAY)
+
+    def failures():
+        return [fault["start"] for fault in fleet.truth()["faults"] if fault["kind"] == "hardware_failure"]
+
+    now[0] += YEAR
+    first_year = failures()
+    fleet.end(batch)
+    now[0] += YEAR
+    assert 6 <= len(first_year) <= 15
+    assert failures() == first_year

@@ -1,0 +1,46 @@
+"""Works out each configured region's readiness over the coming year."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from collector.intervals import Interval
+from refwatch.config.analysis import Region
+from refwatch.findings import lacking
+from refwatch.jobs.analysis import AnalysisJob, Findings, history_in
+
+if TYPE_CHECKING:
+    from estimator import Settings
+
+_PERIOD_HOURS = 8766.0
+
+
+class NetworkJob(AnalysisJob):
+    kind = "network"
+
+    def work(self, now: float) -> Callable[[], Findings] | None:
+        config = self.monitor.config
+        if not config.analysis.regions:
+            return None
+        settings = {group: config.assumptions(group)[0] for group in (None, *config.groups)}
+        stopped = self.monitor.record.blindness.during([], 0, now)
+        return partial(readinesses, config.data_dir, now, config.analysis.regions, settings, stopped)
+
+
+def readinesses(
+    data_dir: Path, now: float, regions: list[Region], settings: "dict[str | None, Settings]", stopped: list[Interval]
+) -> Findings:
+    from estimator.evidence import TooLittleData
+    from estimator.network import readiness
+    from refwatch.findings.network import describe
+    from refwatch.region_model import Measurements
+
+    measured, findings = Measurements(history_in(data_dir), stopped, settings, now), {}
+    for region in regions:
+        try:
+            model, notes = measured.model(region)
+            findings[region.name] = describe(readiness(model, _PERIOD_HOURS), region.target, notes)
+        except (TooLittleData, ValueError) as what:
+            findings[region.name] = lacking(what)
+    return findings
