@@ -10,7 +10,7 @@ from scipy.special import ndtr, owens_t
 
 from estimator.dn import Floats
 from estimator.evidence import require
-from estimator.series import Limits, block_means, harmonics_in, regress, tidy, usual_step, waves
+from estimator.series import Limits, harmonics_in, tidy, usual_step, waves
 
 MIN_READINGS = 48
 MAX_HORIZON_HOURS = 10 * 8766.0
@@ -72,44 +72,51 @@ def _density(z: Floats) -> Floats:
     return np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
 
 
-class _Curve:
-    """A level and a daily cycle, with a straight trend only where it stands out from slow noise."""
+class _Fitter:
+    """Fits a level and a daily cycle, with a straight trend only where it stands out from slow noise."""
 
-    def __init__(self, times: Floats, values: Floats, harmonics: int) -> None:
-        self._start, self._span, self._harmonics = times[0], times[-1] - times[0], harmonics
-        columns = self._columns(times)
-        self._weights = regress(columns, values)
-        if not self._trend_shows(times, values - columns @ self._weights):
-            self._weights = np.append(0.0, regress(columns[:, 1:], values))
-        self.fitted: Floats = columns @ self._weights
+    def __init__(self, times: Floats, columns: Floats) -> None:
+        self._columns, self._normal = columns, columns.T @ columns + 1e-14 * len(times) * np.eye(columns.shape[1])
+        self._starts = np.unique(np.searchsorted(times, np.linspace(times[0], times[-1], _TREND_BLOCKS + 1)[:-1]))
+        self._counts = np.diff(self._starts, append=len(times))
+        self._leverage = len(self._starts) * float(np.var(self._block_means(columns[:, 0])))
 
-    def __call__(self, times: Floats) -> Floats:
-        return self._columns(times) @ self._weights
+    def weights(self, values: Floats, harmonics: int) -> Floats:
+        weights, moments = np.zeros(len(self._normal)), values @ self._columns
+        for used in (slice(0, 2 + 2 * harmonics), slice(1, 2 + 2 * harmonics)):
+            weights[0] = 0
+            weights[used] = np.linalg.solve(self._normal[used, used], moments[used])
+            if not weights[0] or self._shows(float(weights[0]), values - self._columns @ weights):
+                break
+        return weights
 
-    def _columns(self, times: Floats) -> Floats:
-        return np.column_stack([(times - self._start) / self._span, np.ones_like(times), waves(times, self._harmonics)])
+    def _block_means(self, values: Floats) -> Floats:
+        return np.asarray(np.add.reduceat(values, self._starts) / self._counts)
 
-    def _trend_shows(self, times: Floats, residuals: Floats) -> bool:
-        centres, means = block_means(times, residuals, self._span / _TREND_BLOCKS * 1.001)
+    def _shows(self, trend: float, residuals: Floats) -> bool:
+        means = self._block_means(residuals)
         if len(means) < 5:
             return False
         memory = min(0.9, max(0.0, float(means[1:] @ means[:-1] / (means @ means + 1e-300))))
-        variance = means @ means / (len(means) - 2) * (1 + memory) / (1 - memory)
-        return bool(self._weights[0] ** 2 * len(means) * np.var(centres / self._span) > _TREND_T**2 * variance)
+        variance = float(means @ means) / (len(means) - 2) * (1 + memory) / (1 - memory)
+        return trend**2 * self._leverage > _TREND_T**2 * variance
 
 
 class Process:
     """A value's mean and spread over time, and the correlation of neighbouring readings."""
 
     def __init__(self, times: Floats, values: Floats) -> None:
-        self.step, harmonics = usual_step(times), harmonics_in(times)
-        self.mean = _Curve(times, values, harmonics)
-        residuals = values - self.mean.fitted
-        self._size = _Curve(times, np.abs(residuals), min(2, harmonics))
+        self.step, self._harmonics = usual_step(times), harmonics_in(times)
+        self._start, self._span = times[0], times[-1] - times[0]
+        columns = self._columns(times)
+        fitter = _Fitter(times, columns)
+        self._mean = fitter.weights(values, self._harmonics)
+        residuals = values - columns @ self._mean
+        self._size = fitter.weights(np.abs(residuals), min(2, self._harmonics))
         self._least = max(float(np.abs(residuals).mean()) / 4, 1e-9 * (1 + float(np.abs(values).max())))
-        scores = residuals / np.maximum(self._size.fitted, self._least)
-        noisy = scores.std() > 0.01
-        self._scale = float(scores.std()) if noisy else 1.0
+        scores = residuals / np.maximum(columns @ self._size, self._least)
+        noisy = (scatter := float(scores.std())) > 0.01
+        self._scale = scatter if noisy else 1.0
         scores /= self._scale
         self.skew = float(np.mean(scores**2 * scores))
         self.kurtosis = float(np.mean((scores**2) ** 2)) - 3 if noisy else 0.0
@@ -120,12 +127,16 @@ class Process:
     def gaussian(self) -> bool:
         return abs(self.skew) <= _MOST_SKEW and _KURTOSIS_RANGE[0] <= self.kurtosis <= _KURTOSIS_RANGE[1]
 
-    def spread(self, times: Floats) -> Floats:
-        return self._scale * np.maximum(self._size(times), self._least)
+    def _columns(self, times: Floats) -> Floats:
+        return np.column_stack([(times - self._start) / self._span, np.ones_like(times), waves(times, self._harmonics)])
+
+    def mean_and_spread(self, times: Floats) -> tuple[Floats, Floats]:
+        columns = self._columns(times)
+        return columns @ self._mean, self._scale * np.maximum(columns @ self._size, self._least)
 
     def above(self, limit: float, start: float, end: float) -> Excursions:
         times = np.linspace(start, end, min(200_000, max(200, math.ceil((end - start) / _GRID_HOURS))) + 1)
-        mean, spread = self.mean(times), self.spread(times)
+        mean, spread = self.mean_and_spread(times)
         if np.all(limit - mean > _OUT_OF_REACH * spread):
             return Excursions(0.0, 0.0)
         # The speed at which Rice's formula gives the exact chance of a crossing between two readings. For close
@@ -181,7 +192,8 @@ def _backtest(times: Floats, values: Floats, limit: float) -> tuple[float, ...]:
     later = times[cut - 1 :]
     expected = Process(times[:cut], values[:cut]).above(limit, later[0], later[-1])
     seen = observed(later, values[cut - 1 :], limit)
-    watched = observed(later, np.ones_like(later), 0).hours_outside
+    gaps = np.diff(later)
+    watched = float(gaps[gaps <= 1.5 * usual_step(later)].sum())
     share = watched / float(later[-1] - later[0])
     return watched, share * expected.crossings, seen.crossings, share * expected.hours_outside, seen.hours_outside
 

@@ -39,14 +39,20 @@ def tidy(hours: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def usual_step(times: Floats) -> float:
-    return float(np.median(np.diff(times)))
+    return _middle(np.diff(times))
+
+
+def _middle(values: ArrayLike) -> float:
+    """A median that is one of the values."""
+    ordered = np.sort(values)
+    return float(ordered[(len(ordered) - 1) // 2])
 
 
 def harmonics_in(times: Floats) -> int:
     """How many harmonics of the day these times can show. It takes two days, and readings round the clock."""
     if times[-1] - times[0] < 2 * DAY:
         return 0
-    phases = np.sort(times % DAY)
+    phases = np.sort(times - DAY * np.floor(times / DAY))
     widest_gap = max(float(np.diff(phases, append=phases[0] + DAY).max()), usual_step(times))
     return max(0, min(_HARMONICS, int((DAY / widest_gap - 1) / 2)))
 
@@ -59,7 +65,7 @@ def waves(times: Floats, harmonics: int) -> Floats:
 @cache
 def _wave_table(harmonics: int) -> Floats:
     angles = np.outer(np.arange(_PHASES) * (2 * np.pi / _PHASES), np.arange(1, harmonics + 1))
-    return np.hstack([np.sin(angles), np.cos(angles)])
+    return np.stack([np.sin(angles), np.cos(angles)], axis=-1).reshape(_PHASES, 2 * harmonics)
 
 
 def regress(columns: Floats, values: Floats) -> Floats:
@@ -72,7 +78,7 @@ def block_means(times: Floats, values: Floats, width: float) -> tuple[Floats, Fl
     """The mean time and value in blocks counted back from the last reading. Thinly covered ones are left out."""
     block = ((times[-1] - times) / width + 1e-9).astype(np.int64)
     counts = np.bincount(block)
-    full = counts >= np.median(counts[counts > 0]) / 2
+    full = counts >= _middle(counts[counts > 0]) / 2
     return (
         (np.bincount(block, times)[full] / counts[full])[::-1],
         (np.bincount(block, values)[full] / counts[full])[::-1],

@@ -64,9 +64,9 @@ def drift(path: Path, times: Floats, values: Floats, limits: Limits, dated: bool
 
 def excursions(path: Path, times: Floats, values: Floats, limits: Limits, dated: bool, horizon: float) -> None:
     process, grid = Process(times, values), np.linspace(times[-1], times[-1] + horizon, 2000)
-    mean, reach = process.mean(grid), 2 * process.spread(grid)
+    mean, spread = process.mean_and_spread(grid)
     with _telemetry(path, times, values, limits, dated) as axes:
-        axes.fill_between(_when(grid, dated), mean - reach, mean + reach, color="C1", alpha=0.3, label="± 2σ")
+        axes.fill_between(_when(grid, dated), mean - 2 * spread, mean + 2 * spread, color="C1", alpha=0.3, label="± 2σ")
         axes.plot(_when(grid, dated), mean, color="C1", linewidth=0.8, label="Forecast mean")
 
 

@@ -1,20 +1,31 @@
-"""One quantity's roll-ups as bare rows, for the analyses that read months of them for every station."""
+"""One quantity's roll-ups as arrays, for the analyses that read months of them for every station."""
 
 import sqlite3
 
-from adapters.storage.readings import ROLLED_UP
+import numpy as np
+
+from adapters.storage.readings import ROLLED_UP, Spread
+from estimator.dn import Floats
+
+_SCALE = 100_000
 
 
-def hourly_rows(
-    db: sqlite3.Connection, station: str, quantity: str, first_hour: int, last_hour: int
-) -> list[tuple[int, float, float, float]]:
-    """The hour since 1970, and its least, mean and greatest value."""
-    if quantity not in ROLLED_UP:
-        raise KeyError(quantity)
-    return db.execute(
+def hourly_columns(
+    db: sqlite3.Connection, station: str, quantity: str, parts: tuple[str, ...], first_hour: int, last_hour: int
+) -> Floats:
+    """A row of hours since 1970, and a row for each of the `parts`: "min", "mean" or "max"."""
+    if quantity not in ROLLED_UP or not set(parts) <= set(Spread._fields):
+        raise KeyError(quantity, parts)
+    # One row of packed whole numbers: sqlite3 hands back the interpreter's lock at every row, and a thread that
+    # fetches millions of rows then spends its time fighting the event loop for it.
+    packed = ", ".join(f"group_concat(CAST({quantity}_{part} * {_SCALE} + 0.5 AS INTEGER))" for part in parts)
+    texts = db.execute(
         f"""
-        SELECT hour, {quantity}_min, {quantity}_mean, {quantity}_max FROM rollups
-        WHERE station = ? AND hour BETWEEN ? AND ? AND {quantity}_mean IS NOT NULL ORDER BY hour
+        SELECT group_concat(hour), {packed} FROM rollups
+        WHERE station = ? AND hour BETWEEN ? AND ? AND {quantity}_mean IS NOT NULL
         """,
         (station, first_hour, last_hour),
-    ).fetchall()
+    ).fetchone()
+    table = np.array([np.fromstring(text or "", np.int64, sep=",") for text in texts], dtype=np.float64)
+    table[1:] /= _SCALE
+    return table[:, np.argsort(table[0], kind="stable")]

@@ -8,6 +8,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from adapters.storage import record, results
 from adapters.storage.database import Database
@@ -15,8 +16,12 @@ from collector.alerts import Condition, Hold
 from collector.spells import History
 from refwatch.findings import Finding
 from refwatch.jobs.base import Job
+from refwatch.monitor import Monitor
 
 Findings = dict[str, Finding]  # by subject
+
+# Two at once would only fight each other, and the polls, for the interpreter.
+_TURNS: WeakKeyDictionary[Monitor, asyncio.Lock] = WeakKeyDictionary()
 
 
 class AnalysisJob(Job):
@@ -36,10 +41,11 @@ class AnalysisJob(Job):
 
     async def run(self) -> None:
         monitor = self.monitor
-        await monitor.journal.commit()
-        now = monitor.record.now()
-        work = self.work(now)
-        findings = await asyncio.to_thread(work) if work else {}
+        async with _TURNS.setdefault(monitor, asyncio.Lock()):
+            await monitor.journal.commit()
+            now = monitor.record.now()
+            work = self.work(now)
+            findings = await asyncio.to_thread(work) if work else {}
         write = await asyncio.to_thread(results.replace, self.kind, now, findings)
         monitor.alerts.reconcile(self.alert_names, self.judge(findings), monitor.record.now())
         monitor.journal.add(write)

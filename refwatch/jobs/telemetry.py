@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from adapters.storage.database import Database
-from adapters.storage.telemetry import hourly_rows
 from collector.alerts import Condition, Hold
 from collector.clock import HOUR
 from collector.conditions import QUANTITIES
@@ -95,7 +94,7 @@ def drifts(data_dir: Path, hour: int, gauges: list[Gauge]) -> Findings:
     from refwatch.findings.drift import describe
 
     def analyse(gauge: Gauge) -> Finding:
-        hours, _, means, _ = _recent(database, gauge, hour, _DRIFT_DAYS, _DRIFT_LEAST_DAYS)
+        hours, means = _recent(database, gauge, ("mean",), hour, _DRIFT_DAYS, _DRIFT_LEAST_DAYS)
         (subject, unit, _, _), shared = QUANTITIES[gauge.quantity], None
         if gauge.quantity == "temperature_c":
             subject, shared = "temperature, set against the fleet's,", fleet[hours.astype(int) - hour - 1]
@@ -119,7 +118,7 @@ def excursions(data_dir: Path, hour: int, gauges: list[Gauge], alarm_count: floa
         subject, limits = QUANTITIES[gauge.quantity][0], Limits(gauge.lower, gauge.upper)
         if limits == Limits():
             return finding(False, [f"The {subject} has no limits."], {})
-        hours, lows, _, highs = _recent(database, gauge, hour, _EXCURSION_DAYS, _EXCURSION_LEAST_DAYS)
+        hours, lows, highs = _recent(database, gauge, ("min", "max"), hour, _EXCURSION_DAYS, _EXCURSION_LEAST_DAYS)
         whole = forecast(hours, lows, highs, limits, _HORIZON_HOURS)
         found = describe(whole, subject, alarm_count, gauge.firing)
         if found["status"] == WARNING and not whole.gaussian:
@@ -148,14 +147,17 @@ def _for_each(gauges: list[Gauge], analyse: Callable[[Gauge], Finding]) -> Findi
     return findings
 
 
-def _recent(database: Database, gauge: Gauge, hour: int, days: int, least_days: int) -> "Floats":
-    """Rows for the middle of each hour, and for its least, mean and greatest value."""
+def _recent(
+    database: Database, gauge: Gauge, parts: tuple[str, ...], hour: int, days: int, least_days: int
+) -> "Floats":
+    """A row for the middle of each hour, and one for each of these parts of its roll-up."""
     import numpy as np
 
+    from adapters.storage.telemetry import hourly_columns
     from estimator.evidence import TooLittleData, require
 
-    rows = database.read(lambda db: hourly_rows(db, gauge.station, gauge.quantity, hour - 24 * days, hour))
-    noun, table = QUANTITIES[gauge.quantity][0], np.array(rows, dtype=np.float64).reshape(-1, 4).T
+    table = database.read(lambda db: hourly_columns(db, gauge.station, gauge.quantity, parts, hour - 24 * days, hour))
+    noun = QUANTITIES[gauge.quantity][0]
     require(len(np.unique((table[0] - table[0, :1]) // 24)), least_days, f"days of {noun} readings")
     if table[0, -1] < hour - _STALE_HOURS:
         raise TooLittleData(f"This needs a {noun} reading from the last {_STALE_HOURS} hours.")
@@ -175,7 +177,7 @@ def _fleet_temperature(database: Database, hour: int, gauges: list[Gauge]) -> "F
     values, found = np.full((_FLEET_SAMPLE, 24 * _DRIFT_DAYS + 1), np.nan), 0
     for gauge in (gauge for offset in range(stride) for gauge in thermometers[offset::stride]):
         try:
-            hours, _, means, _ = _recent(database, gauge, hour, _DRIFT_DAYS, 1)
+            hours, means = _recent(database, gauge, ("mean",), hour, _DRIFT_DAYS, 1)
         except TooLittleData:
             continue
         values[found, hours.astype(int) - hour - 1] = means
