@@ -1,4 +1,4 @@
-"""What lives beside the database: the lock of a running daemon, and the generated token."""
+"""What lives beside the database: the lock of a running daemon, and the generated tokens."""
 
 import os
 import secrets
@@ -12,6 +12,7 @@ from adapters.errors import StorageError
 
 _LOCK = "refwatch.lock"
 TOKEN_FILE = "token"
+READ_TOKEN_FILE = "read_token"
 
 
 @contextmanager

@@ -1,24 +1,118 @@
-"""Every write needs the token. Off loopback reads do too, except the health routes."""
+"""Who may do what. Every write needs the token. Reads need one too, unless only this machine can ask."""
 
 import hmac
+import ipaddress
+import socket
+from dataclasses import dataclass
+from typing import Literal
+from urllib.parse import urlsplit
 
 from aiohttp import web
-from aiohttp.typedefs import Handler, Middleware
+from aiohttp.typedefs import Handler
 
-from refwatch.web.base import failure
+from collector.clock import DAY, Clock
+from refwatch.config.web import Web
+from refwatch.web.base import failure, own_path
 
-_ALWAYS_OPEN = ("/healthz", "/readyz")
+Role = Literal["operator", "reader"]
+
+SESSION_S = int(30 * DAY)
+# No form can send a header, and no script of another site may, since we grant no CORS.
+PAGE_HEADER = "X-Refwatch-Page"
+_HEALTH = ("/healthz", "/readyz")
+_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 
 
-def guard(token: str, open_reads: bool) -> Middleware:
-    @web.middleware
-    async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
-        if not (request.method in ("GET", "HEAD") and (open_reads or request.path in _ALWAYS_OPEN)):
-            scheme, _, given = request.headers.get("Authorization", "").partition(" ")
-            matches = hmac.compare_digest(given.strip().encode(errors="replace"), token.encode())
-            if scheme.lower() != "bearer" or not matches:
-                message = "this needs the header `Authorization: Bearer TOKEN`"
-                raise failure(web.HTTPUnauthorized, message, headers={"WWW-Authenticate": "Bearer"})
+def _same(given: str, secret: str) -> bool:
+    return hmac.compare_digest(given.encode(errors="replace"), secret.encode())
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Access:
+    settings: Web
+    tokens: dict[Role, str]
+    clock: Clock
+    cookie: str  # cookies ignore ports, so each installation names its own
+
+    def role_of_token(self, token: str) -> Role | None:
+        matching = [role for role, secret in self.tokens.items() if _same(token.strip(), secret)]
+        return matching[0] if matching else None
+
+    def session(self, role: Role) -> str:
+        """Signed with the role's token, so it outlives a restart and dies with a change of token."""
+        return self._signed(role, str(int(self.clock.now()) + SESSION_S))
+
+    def role_of_session(self, request: web.Request) -> Role | None:
+        value = request.cookies.get(self.cookie, "")
+        expiry = value.partition(".")[0]
+        if not (expiry.isascii() and expiry.isdecimal() and self.clock.now() < int(expiry[:12])):
+            return None
+        return next((role for role in self.tokens if _same(value, self._signed(role, expiry))), None)
+
+    def _signed(self, role: Role, expiry: str) -> str:
+        return f"{expiry}.{hmac.new(self.tokens[role].encode(), f'{role} {expiry}'.encode(), 'sha256').hexdigest()}"
+
+    def reads_are_open(self, request: web.Request) -> bool:
+        """A proxy makes the whole world look like loopback."""
+        proxied = self.settings.allowed_hosts or any(header in request.headers for header in _PROXY_HEADERS)
+        return self.settings.on_loopback and not proxied
+
+    def knows_host(self, host: str) -> bool:
+        """Against DNS rebinding, which needs a name: a bare address is always our own."""
+        name = _host_name(f"//{host}")
+        try:
+            return bool(ipaddress.ip_address(name).version)
+        except ValueError:
+            own = ("localhost", self.settings.address[0].lower(), socket.gethostname().lower())
+            return name in own or name in self.settings.allowed_hosts
+
+    def is_cross_site(self, request: web.Request) -> bool:
+        if site := request.headers.get("Sec-Fetch-Site"):
+            return site not in ("same-origin", "none")
+        origin = request.headers.get("Origin")
+        if origin is None or origin.partition("://")[2] == request.host:
+            return False
+        return _host_name(origin) not in self.settings.allowed_hosts  # a proxy may have rewritten Host
+
+
+ACCESS = web.AppKey("access", Access)
+
+
+def _host_name(url: str) -> str:
+    try:
+        return (urlsplit(url).hostname or "").rstrip(".")
+    except ValueError:
+        return ""
+
+
+def _role_of_bearer(request: web.Request) -> Role | None:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    return request.app[ACCESS].role_of_token(token) if scheme.lower() == "bearer" else None
+
+
+def role_of(request: web.Request) -> Role | None:
+    return _role_of_bearer(request) or request.app[ACCESS].role_of_session(request)
+
+
+@web.middleware
+async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+    access, path, reading = request.app[ACCESS], own_path(request), request.method in ("GET", "HEAD")
+    if reading and path in _HEALTH:
         return await handler(request)
-
-    return check
+    role = _role_of_bearer(request)
+    if role is None:  # then it may be a browser, acting for a page that is not ours
+        if not access.knows_host(request.host):
+            raise failure(web.HTTPForbidden, "this host name is not known here; add it to web.allowed_hosts")
+        if not reading and access.is_cross_site(request):
+            raise failure(web.HTTPForbidden, "a request from another site is refused")
+        if path in ("/login", "/logout") or (reading and path.startswith("/static/")):
+            return await handler(request)
+        role = access.role_of_session(request)
+        if role and not reading and PAGE_HEADER not in request.headers:
+            raise failure(web.HTTPForbidden, "a login counts only for refwatch's own pages; send the token instead")
+    if role is None and not (reading and access.reads_are_open(request)):
+        message = "this needs the header `Authorization: Bearer TOKEN`"
+        raise failure(web.HTTPUnauthorized, message, headers={"WWW-Authenticate": "Bearer"})
+    if role == "reader" and not reading:
+        raise failure(web.HTTPForbidden, "this token is read-only")
+    return await handler(request)

@@ -1,22 +1,23 @@
-"""/api/v1."""
+"""/api/v1: reading the record, and pushing readings into it."""
 
 import asyncio
-import re
+from copy import deepcopy
 
 from aiohttp import web
 
 from adapters.errors import InputError, Unreadable
-from adapters.files.moments import parse_moment
+from adapters.settings import nearest
 from adapters.sources.base import Harvest
-from adapters.storage import alerts, readings, verdicts
-from collector.clock import iso
+from adapters.storage import alerts, lookups, readings, verdicts
+from collector.clock import DAY, iso
+from collector.outage import Outage
 from refwatch import views
-from refwatch.web.base import DAEMON, failure
+from refwatch.series import series
+from refwatch.web.base import BASE_PATH, DAEMON, END_OF_TIME, deliveries, failure, moment, own_address, station_named
 
 PAGE_SIZE = 10_000
 _RESOLVED_SHOWN = 1000
 _LISTED_PROBLEMS = 100
-_END_OF_TIME = 1e11
 
 routes = web.RouteTableDef()
 
@@ -25,15 +26,23 @@ routes = web.RouteTableDef()
 async def list_stations(request: web.Request) -> web.Response:
     monitor = request.app[DAEMON].monitor
     hours = await monitor.read(views.hours_by_station)
-    return web.json_response({"stations": views.stations(monitor.record, hours)})
+    positions = views.positions(monitor.config)
+    found = [each | {"position": positions.get(each["id"])} for each in views.stations(monitor.record, hours)]
+    return web.json_response({"stations": found})
 
 
-@routes.get("/api/v1/stations/{id}/readings")
+@routes.get("/api/v1/stations/{id:[^/]+}")
+async def show_station(request: web.Request) -> web.Response:
+    monitor, station = request.app[DAEMON].monitor, station_named(request, request.match_info["id"])
+    history = await monitor.read(lambda db: lookups.station_history(db, station.id))
+    position = views.positions(monitor.config).get(station.id)
+    return web.json_response(views.station_in_full(monitor.record, station, history) | {"position": position})
+
+
+@routes.get("/api/v1/stations/{id:[^/]+}/readings")
 async def list_readings(request: web.Request) -> web.Response:
-    monitor, station = request.app[DAEMON].monitor, request.match_info["id"]
-    if station not in monitor.record.stations:
-        raise failure(web.HTTPNotFound, f"there is no station '{station}'")
-    start, end = _moment(request, "from", 0.0), _moment(request, "to", _END_OF_TIME)
+    monitor, station = request.app[DAEMON].monitor, station_named(request, request.match_info["id"]).id
+    start, end = moment(request, "from", 0.0), moment(request, "to", END_OF_TIME)
     if step := request.query.get("step"):
         if step != "1h":
             raise InputError("step: only 1h is kept")
@@ -50,22 +59,17 @@ async def list_readings(request: web.Request) -> web.Response:
         # A page ends between two instants, so that the next neither repeats nor skips a reading.
         cut = found[-1].time
         found = [stamped for stamped in found if stamped.time < cut]
-        following = str(request.rel_url.update_query({"from": iso(cut)}))
+        following = request.app[BASE_PATH] + own_address(request, **{"from": iso(cut)})
     rows = [stamped.reading.as_json() | {"source": stamped.source} for stamped in found]
     return web.json_response({"readings": rows, "next": following})
 
 
-def _moment(request: web.Request, name: str, default: float) -> float:
-    text = request.query.get(name)
-    if not text:
-        return default
-    if re.fullmatch(r"\d{1,11}(\.\d+)?", text):
-        return float(text)
-    try:
-        # The + of an offset arrives as a space unless the client escaped it.
-        return parse_moment(re.sub(r"(T\S+) (\d\d:?\d\d)$", r"\1+\2", text))
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
+@routes.get("/api/v1/stations/{id:[^/]+}/series")
+async def chart_data(request: web.Request) -> web.Response:
+    monitor, station = request.app[DAEMON].monitor, station_named(request, request.match_info["id"]).id
+    end = moment(request, "to", monitor.clock.now())
+    start = moment(request, "from", end - DAY)
+    return web.json_response(await monitor.read(lambda db: series(db, station, start, end)))
 
 
 @routes.post("/api/v1/readings")
@@ -89,9 +93,36 @@ async def push_readings(request: web.Request) -> web.Response:
 
 @routes.get("/api/v1/outages")
 async def list_outages(request: web.Request) -> web.Response:
-    station = request.query.get("station")
-    outages = await request.app[DAEMON].monitor.read(lambda db: verdicts.list_outages(db, station))
+    station, review = request.query.get("station"), request.query.get("review", "false").lower()
+    if review not in ("true", "false"):
+        raise InputError("review: expected true or false")
+    monitor = request.app[DAEMON].monitor
+    outages = await monitor.read(lambda db: verdicts.list_outages(db, station, for_review=review == "true"))
     return web.json_response({"outages": [outage.as_json() for outage in outages]})
+
+
+async def outage_named(request: web.Request, outage_id: str) -> Outage:
+    try:
+        return await request.app[DAEMON].monitor.read(lambda db: verdicts.find_outage(db, outage_id))
+    except InputError as error:
+        raise failure(web.HTTPNotFound, str(error)) from None
+
+
+async def with_evidence(request: web.Request, outages: list[Outage]) -> list[views.Document]:
+    monitor = request.app[DAEMON].monitor
+    for outage in outages:
+        # The stored evidence of an ongoing outage dates from its last change of verdict.
+        station = monitor.record.stations.get(outage.station)
+        if station and station.open_outage and station.open_outage.id == outage.id:
+            outage.evidence = deepcopy(station.open_outage.evidence)
+    down_after = monitor.config.failures.down_after
+    return await monitor.read(lambda db: [views.outage_in_full(db, outage, down_after) for outage in outages])
+
+
+@routes.get("/api/v1/outages/{id:[^/]+}")
+async def show_outage(request: web.Request) -> web.Response:
+    (outage,) = await with_evidence(request, [await outage_named(request, request.match_info["id"])])
+    return web.json_response(outage)
 
 
 @routes.get("/api/v1/estimates")
@@ -99,12 +130,37 @@ async def list_estimates(request: web.Request) -> web.Response:
     return web.json_response({"groups": await request.app[DAEMON].monitor.read(views.latest_estimates)})
 
 
+@routes.get("/api/v1/estimates/history")
+async def estimate_history(request: web.Request) -> web.Response:
+    if not (group := request.query.get("group")):
+        raise InputError("group: is required")
+    bounds, failures = await request.app[DAEMON].monitor.read(
+        lambda db: (views.bound_over_time(db, group, END_OF_TIME), lookups.failures_by_group(db).get(group, []))
+    )
+    points = [{"time": iso(time), "lower": lower} for time, lower in bounds]
+    return web.json_response({"bounds": points, "failures": [outage.as_json() for outage in failures]})
+
+
+@routes.get("/api/v1/analyses/{kind}")
+async def list_analyses(request: web.Request) -> web.Response:
+    kind, subject = request.match_info["kind"], request.query.get("subject")
+    if kind not in views.ANALYSES:
+        raise failure(web.HTTPNotFound, f"there is no analysis '{kind}'; {nearest(kind, views.ANALYSES)}")
+    found = await request.app[DAEMON].monitor.read(lambda db: views.analyses(db, kind, subject))
+    return web.json_response({"results": found})
+
+
+@routes.get("/api/v1/deliveries")
+async def list_deliveries(request: web.Request) -> web.Response:
+    return web.json_response({"deliveries": await deliveries(request.app[DAEMON])})
+
+
 @routes.get("/api/v1/alerts")
 async def list_alerts(request: web.Request) -> web.Response:
     monitor, status = request.app[DAEMON].monitor, request.query.get("status", "firing")
     if status not in ("firing", "resolved", "all"):
         raise InputError("status: expected firing, resolved or all")
-    found = [] if status == "resolved" else await monitor.read(alerts.firing)
+    found = [] if status == "resolved" else monitor.dispatch.describe(await monitor.read(alerts.firing))
     if status != "firing":
-        found += await monitor.read(lambda db: alerts.resolved(db, _RESOLVED_SHOWN))
-    return web.json_response({"alerts": [alert.as_json() for alert in found]})
+        found += [alert.as_json() for alert in await monitor.read(lambda db: alerts.resolved(db, _RESOLVED_SHOWN))]
+    return web.json_response({"alerts": found})

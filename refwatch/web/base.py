@@ -1,15 +1,63 @@
-"""What every route needs: the daemon, and errors as JSON."""
+"""What every route needs: the daemon, its query, and errors as JSON."""
 
 import json
+import re
 from typing import TYPE_CHECKING, Any
 
 from aiohttp import web
+
+from adapters.errors import InputError
+from adapters.files.moments import parse_moment
+from adapters.storage import outbox
+from collector.station import Station
 
 if TYPE_CHECKING:
     from refwatch.daemon import Daemon
 
 DAEMON: "web.AppKey[Daemon]" = web.AppKey("daemon")
+BASE_PATH = web.AppKey("base_path", str)
+END_OF_TIME = 1e11
 
 
 def failure(kind: type[web.HTTPError], message: str, **options: Any) -> web.HTTPError:
     return kind(text=json.dumps({"error": message}), content_type="application/json", **options)
+
+
+def own_path(request: web.Request) -> str:
+    """The path without the sub-path, which a proxy may or may not have stripped."""
+    path, base = request.rel_url.raw_path, request.app[BASE_PATH]
+    return path.removeprefix(base) if path.startswith(f"{base}/") else path
+
+
+def own_address(request: web.Request, **changes: str | int) -> str:
+    """The same with its query, in which some values may be changed."""
+    query = request.rel_url.update_query(changes).raw_query_string
+    return own_path(request) + (f"?{query}" if query else "")
+
+
+def station_named(request: web.Request, station_id: str) -> Station:
+    station = request.app[DAEMON].monitor.record.stations.get(station_id)
+    if station is None:
+        raise failure(web.HTTPNotFound, f"there is no station '{station_id}'")
+    return station
+
+
+def moment(request: web.Request, name: str, default: float) -> float:
+    text = request.query.get(name)
+    if not text:
+        return default
+    if re.fullmatch(r"\d{1,11}(\.\d+)?", text):
+        return float(text)
+    try:
+        # The + of an offset arrives as a space unless the client escaped it.
+        return parse_moment(re.sub(r"(T\S+) (\d\d:?\d\d)$", r"\1+\2", text))
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+async def deliveries(daemon: "Daemon") -> list[dict[str, Any]]:
+    waiting, rejected = await daemon.monitor.read(lambda db: (outbox.backlog(db), outbox.rejected(db)))
+    return [
+        {"name": c.name, "waiting": waiting.get(c.name, 0), "rejected": rejected.get(c.name, 0), "trouble": c.trouble}
+        for c in daemon.couriers
+    ]

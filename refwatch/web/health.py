@@ -59,6 +59,10 @@ class _Snapshot:
         yield _family("readings_total", "Readings taken.", ["source"], readings)
         yield _family("source_errors_total", "Failed polls and bad messages.", ["source", "kind"], errors)
         yield _family("stations", "Stations in each state.", ["state"], states)
+        up = {(s.id, s.group): record.state_of(s) in ("up", "degraded") for s in record.stations.values() if s.watched}
+        yield _family("station_up", "Whether a station is being heard.", ["station", "group"], up)
+        working = {courier.name: courier.trouble is None for courier in self.daemon.couriers}
+        yield _family("destination_up", "Whether the last delivery worked.", ["destination"], working)
         yield _family("alerts_firing", "Alerts that are firing.", ["alertname"], firing)
         yield _family("outbox_parcels", "Parcels that wait for delivery.", ["destination"], backlog)
         yield _family("outbox_rejected_total", "Items rejected for good.", ["destination"], self.rejected)

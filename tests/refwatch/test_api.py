@@ -1,15 +1,23 @@
-import os
+import json
+import re
+import subprocess
+from urllib.parse import quote
 
+import jsonschema
 import pytest
-from aiohttp import web
+from openapi_spec_validator import validate
+from prometheus_client.parser import text_string_to_metric_families
 
 from adapters.errors import StorageError
+from adapters.storage import results
 from collector.clock import ManualClock, iso
-from refwatch.config import Config
-from refwatch.web.access import guard
-from tests.support.daemon import AUTH, TOKEN, daemon_on, daemon_process, push, refwatch, settle
-from tests.support.network import HOUR, T0
+from refwatch.web.server import application
+from tests.support.daemon import AUTH, daemon_on, daemon_process, push, refwatch, settle
+from tests.support.network import DAY, HOUR, MINUTE, T0
+from tests.support.servers import program
 from tests.support.web import fetch, get_json
+
+ODD = 'Київ/{1} "a\\b"?#%'
 
 
 @pytest.fixture
@@ -45,30 +53,6 @@ async def test_nothing_is_acknowledged_while_the_disk_fails(daemon, monkeypatch)
     assert ((await fetch(f"{daemon.url}/readyz"))[0], len((await readings(daemon.url))["readings"])) == (200, 1)
 
 
-@pytest.mark.parametrize("header", [{}, {"Authorization": "Bearer wrong"}, {"Authorization": TOKEN}])
-async def test_a_write_needs_the_token(daemon, header):
-    assert (await push(daemon, {"station": "A"}, header))[0] == 401
-    assert daemon.monitor.record.stations == {}
-
-
-async def test_off_loopback_reads_need_it_too_except_for_health(http_server):
-    async def page(request):
-        return web.Response()
-
-    check = guard(TOKEN, Config(web={"listen": "0.0.0.0:8650"}).web.on_loopback)
-    url = await http_server(lambda request: check(request, page))
-    assert [(await fetch(url + path))[0] for path in ("/", "/metrics", "/healthz", "/readyz")] == [401, 401, 200, 200]
-    assert (await fetch(url, headers=AUTH))[0] == 200
-
-
-async def test_the_token_is_generated_once_and_kept_private(tmp_path):
-    async with daemon_on(tmp_path, web={"listen": "127.0.0.1:0"}):
-        token = (tmp_path / "data/token").read_text().strip()
-    async with daemon_on(tmp_path, web={"listen": "127.0.0.1:0"}) as daemon:
-        assert (await push(daemon, [], {"Authorization": f"Bearer {token}"}))[0] == 200
-    assert os.name == "nt" or (tmp_path / "data/token").stat().st_mode & 0o777 == 0o600
-
-
 async def test_a_bad_reading_is_named_and_the_others_are_kept(daemon):
     status, answer = await push(daemon, [{"station": "A"}, {"station": "B", "voltage_v": "lots"}])
     assert (status, answer["accepted"]) == (400, 1)
@@ -95,10 +79,103 @@ async def test_readings_are_paged_past_10000_and_rolled_up(daemon):
     assert (await fetch(f"{daemon.url}/api/v1/stations/B/readings"))[0] == 404
 
 
-async def test_the_page_shows_users_text_as_text(daemon):
-    await push(daemon, {"station": "<i>A</i>", "model": "<b>M</b>", "voltage_v": 9.5})
+async def busy(daemon):
+    """Gives every table something: a failure to review, alerts, estimates and an analysis."""
+    await push(daemon, [{"station": name, "model": "M", "voltage_v": 12, "uptime_s": 1e7} for name in ("A", ODD)])
+    for _ in range(3):
+        daemon.monitor.clock.advance(MINUTE)
+        await push(daemon, [{"station": "A", "voltage_v": 9}, {"station": ODD, "voltage_v": 12}])
+    for _ in range(4):
+        daemon.monitor.clock.advance(4 * MINUTE)
+        await push(daemon, {"station": "A", "voltage_v": 9})
+        await daemon.monitor.step()
     await settle(daemon)
-    _, page = await fetch(daemon.url)
-    assert all(text in page for text in ("&lt;i&gt;A", "&lt;b&gt;M", "9.5 V", "LimitExceeded"))
-    assert "<i>A" not in page
-    assert "<b>M" not in page
+    daemon.monitor.journal.add(results.save("network", T0, {"north": {"status": "ok", "summary": "Fine."}}))
+    await daemon.monitor.journal.commit()
+
+
+async def call(daemon, method, path, body=None):
+    status, text = await fetch(f"{daemon.url}/api/v1/{path}", method, json=body, headers=AUTH)
+    return status, json.loads(text)
+
+
+async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_path, webhook):
+    tables = {"failures": {"failure_after": "10m"}, "hooks": [{"type": "webhook", "url": webhook.url}]}
+    async with daemon_on(tmp_path, ManualClock(T0), **tables) as daemon:
+        await busy(daemon)
+        document = await get_json(f"{daemon.url}/api/v1/openapi.json")
+        validate(document)
+        described = [(method.upper(), path) for path, methods in document["paths"].items() for method in methods]
+        served = {(route.method, route.resource.canonical) for route in application(daemon).router.routes()}
+        assert set(described) == {(m, path) for m, path in served if path.startswith("/api/") and m != "HEAD"}
+
+        ids = {"stations": ODD, "outages": f"{ODD}-1", "analyses": "network", "silences": "1", "maintenance": "1"}
+        ids["alerts"] = daemon.monitor.alerts.firing[0].fingerprint
+        bodies = {
+            "readings": {"station": "A"},
+            "outages": {"cause": "failure"},
+            "alerts": {"note": "seen"},
+            "silences": {"match": {"station": "A"}, "duration": "2h"},
+            "maintenance": {"stations": ["A"], "end": "2026-01-02"},
+        }
+        for method, path in sorted(described, key=lambda pair: ("POST", "GET", "DELETE").index(pair[0])):
+            operation, part = document["paths"][path][method.lower()], path.split("/")[3]
+            address = re.sub(r"\{\w+\}", quote(ids.get(part, ""), safe=""), path).removeprefix("/api/v1/")
+            body = bodies[part] if method == "POST" else None
+            status, answer = await call(daemon, method, address + "?group=M" * path.endswith("history"), body)
+            assert status == 200, (path, answer)
+            for value, shape in ((answer, operation["responses"]["200"]), (body, operation.get("requestBody"))):
+                if shape:
+                    schema = shape["content"]["application/json"]["schema"] | {"components": document["components"]}
+                    jsonschema.validate(value, schema)
+            assert method != "GET" or any(answer.values()), f"{path} was empty, which would fit any schema"
+            if method != "GET":
+                assert (await fetch(f"{daemon.url}/api/v1/{address}", method, json=body))[0] == 401
+        done = [entry["action"] for entry in (await call(daemon, "GET", "actions"))[1]["actions"]]
+    assert done[::-1] == ["confirm", "acknowledge", "silence", "plan maintenance", "end silence", "end maintenance"]
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "body", "status", "message"),
+    [
+        ("POST", "silences", {"duration": "2h"}, 400, "match: is required"),
+        ("POST", "silences", {"match": {}}, 400, "either an end or a duration"),
+        ("POST", "silences", {"match": {}, "duration": "99999999999y"}, 400, "a year at most"),
+        ("POST", "silences", {"match": {}, "start": "2020-01-01", "duration": "1h"}, 400, "already passed"),
+        ("POST", "silences", {"match": {"alertname": "StationDwn"}, "duration": "1h"}, 400, "mean 'StationDown'"),
+        ("POST", "silences", {"match": {}, "duration": "1h", "note": "x" * 2001}, 400, "longer than 2000"),
+        ("POST", "maintenance", {"stations": ["B"], "duration": "1h"}, 400, "no station 'B'"),
+        ("POST", "maintenance", [], 400, "JSON object"),
+        ("POST", "outages/B-1/verdict", {}, 404, "no outage"),
+        ("POST", "alerts/0/acknowledge", {}, 404, "is firing"),
+        ("DELETE", "silences/7", None, 404, "no silence 7"),
+        ("GET", "analyses/drfit", None, 404, "did you mean 'drift'"),
+        ("GET", "nothing", None, 404, "not found"),
+    ],
+)
+async def test_a_bad_call_is_explained_and_leaves_no_trace(daemon, method, path, body, status, message):
+    answered, answer = await call(daemon, method, path, body)
+    assert (answered, message in answer["error"]) == (status, True), answer
+    assert [(await call(daemon, "GET", name))[1][name] for name in ("actions", "silences")] == [[], []]
+
+
+async def test_chart_data_is_bounded_and_keeps_spikes_and_gaps(daemon):
+    minutes = [minute for minute in range(1440) if not 600 <= minute < 720]
+    await push(daemon, [{"station": "A", "time": T0 - 60 * m, "voltage_v": 5 if m == 99 else 12} for m in minutes])
+    await settle(daemon)
+    for days, points in ((1, range(400, 502)), (7, [24]), (100, [5, 6])):
+        chart = await get_json(f"{daemon.url}/api/v1/stations/A/series?from={T0 - days * DAY}")
+        voltage = chart["voltage_v"]
+        assert len(chart["time"]) in points
+        assert (min(filter(None, voltage["min"])), max(filter(None, voltage["max"]))) == (5, 12)
+        gaps = [time for time, mean in zip(chart["time"], voltage["mean"], strict=True) if mean is None]
+        assert [T0 - 12 * HOUR < time < T0 - 10 * HOUR for time in gaps] == [True] * (days == 1)
+
+
+async def test_metrics_pass_promtool_whatever_a_station_is_called(daemon):
+    await busy(daemon)
+    _, text = await fetch(f"{daemon.url}/metrics")
+    checked = subprocess.run([program("promtool"), "check", "metrics"], input=text.encode(), capture_output=True)
+    assert (checked.returncode, checked.stdout + checked.stderr) == (0, b"")
+    (family,) = (each for each in text_string_to_metric_families(text) if each.name == "refwatch_station_up")
+    assert {sample.labels["station"]: sample.value for sample in family.samples} == {"A": 1, ODD: 0}

@@ -1,0 +1,144 @@
+"""/api/v1: what operators do, and the record of it."""
+
+import json
+import sqlite3
+from collections.abc import Callable
+from typing import Literal, TypeVar
+
+from aiohttp import web
+from pydantic import ValidationError
+
+from adapters.errors import InputError
+from adapters.settings import Table
+from adapters.storage import actions, orders
+from adapters.storage.actions import Act
+from refwatch import operating, views
+from refwatch.config.load import explain
+from refwatch.web.access import PAGE_HEADER
+from refwatch.web.api import outage_named
+from refwatch.web.base import DAEMON
+
+_MAX_BODY_BYTES = 2**20
+_ACTIONS_SHOWN = 1000
+
+T = TypeVar("T")
+routes = web.RouteTableDef()
+
+
+class Noted(Table):
+    note: str = ""
+
+
+class Verdict(Noted):
+    cause: str | None = None
+
+
+class Timed(Noted):
+    start: str | None = None
+    end: str | None = None
+    duration: str | None = None
+
+
+class NewSilence(Timed):
+    match: dict[str, str]
+
+
+class NewWindow(Timed):
+    stations: list[str]
+
+
+Body = TypeVar("Body", bound=Noted)
+
+
+async def _body(request: web.Request, shape: type[Body]) -> Body:
+    raw = await request.clone(client_max_size=_MAX_BODY_BYTES).read()
+    try:
+        document = json.loads(raw or b"{}")
+    except (ValueError, RecursionError):
+        raise InputError("the body is not valid JSON") from None
+    if not isinstance(document, dict):
+        raise InputError("the body must be a JSON object")
+    try:
+        return shape.model_validate(document)
+    except ValidationError as error:
+        raise InputError(explain(error, document)) from None
+
+
+async def _do(request: web.Request, body: Noted, action: Callable[[sqlite3.Connection, Act], T]) -> T:
+    monitor = request.app[DAEMON].monitor
+    door = "dashboard" if PAGE_HEADER in request.headers else "API"
+    act = Act(f"{door} ({request.remote})", monitor.clock.now(), body.note)
+    result = await monitor.journal.apply(lambda db: action(db, act))
+    await monitor.take_orders()
+    return result
+
+
+def _span(request: web.Request, body: Timed) -> tuple[float, float]:
+    return operating.span(body.start, body.end, body.duration, request.app[DAEMON].monitor.clock.now())
+
+
+async def _end(request: web.Request, table: Literal["silences", "maintenance"]) -> web.Response:
+    number = int(request.match_info["id"])
+    await _do(request, await _body(request, Noted), lambda db, act: orders.end_now(db, table, number, act))
+    return web.json_response({"ended": number})
+
+
+@routes.post("/api/v1/outages/{id:[^/]+}/verdict")
+async def give_verdict(request: web.Request) -> web.Response:
+    body, known = await _body(request, Verdict), await outage_named(request, request.match_info["id"])
+    cause = None if body.cause is None else operating.parse_cause(body.cause)
+    outage = await _do(request, body, lambda db, act: operating.judge(db, known.id, cause, act))
+    return web.json_response(outage.as_json())
+
+
+@routes.post("/api/v1/alerts/{fingerprint}/acknowledge")
+async def acknowledge(request: web.Request) -> web.Response:
+    body, fingerprint = await _body(request, Noted), request.match_info["fingerprint"]
+    alert = await _do(request, body, lambda db, act: orders.acknowledge(db, fingerprint, act))
+    return web.json_response(request.app[DAEMON].monitor.dispatch.describe([alert])[0])
+
+
+@routes.get("/api/v1/silences")
+async def list_silences(request: web.Request) -> web.Response:
+    monitor = request.app[DAEMON].monitor
+    found = await monitor.read(lambda db: orders.silences(db, monitor.clock.now()))
+    return web.json_response({"silences": [silence.as_json() for silence in found]})
+
+
+@routes.post("/api/v1/silences")
+async def add_silence(request: web.Request) -> web.Response:
+    body = await _body(request, NewSilence)
+    span = _span(request, body)
+    silence = await _do(request, body, lambda db, act: orders.add_silence(db, body.match, *span, act))
+    return web.json_response(silence.as_json())
+
+
+@routes.delete("/api/v1/silences/{id:[0-9]{1,18}}")
+async def end_silence(request: web.Request) -> web.Response:
+    return await _end(request, "silences")
+
+
+@routes.get("/api/v1/maintenance")
+async def list_windows(request: web.Request) -> web.Response:
+    monitor = request.app[DAEMON].monitor
+    found = await monitor.read(lambda db: views.maintenance(db, monitor.config))
+    return web.json_response({"windows": [window.as_json() for window in found]})
+
+
+@routes.post("/api/v1/maintenance")
+async def add_window(request: web.Request) -> web.Response:
+    body = await _body(request, NewWindow)
+    span = _span(request, body)
+    window = await _do(request, body, lambda db, act: orders.add_window(db, body.stations, *span, act))
+    return web.json_response(window.as_json())
+
+
+@routes.delete("/api/v1/maintenance/{id:[0-9]{1,18}}")
+async def end_window(request: web.Request) -> web.Response:
+    return await _end(request, "maintenance")
+
+
+@routes.get("/api/v1/actions")
+async def list_actions(request: web.Request) -> web.Response:
+    found = await request.app[DAEMON].monitor.read(lambda db: actions.recent(db, _ACTIONS_SHOWN))
+    return web.json_response({"actions": found})
