@@ -35,3 +35,11 @@ class Unreadable(SourceError):
     """It answered, and we could not understand it."""
 
     kind = "unreadable"
+
+
+class Silent(Unreachable):
+    """The way to the station is open, and the station sends nothing."""
+
+
+class Corrupt(Unreadable):
+    """The station sends data, and none of it decodes."""

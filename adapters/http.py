@@ -1,6 +1,7 @@
 """HTTP to servers that may be slow, broken or endless."""
 
 import asyncio
+import json
 import os
 import ssl
 import zlib
@@ -8,11 +9,13 @@ from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlencode
 
 import aiohttp
 from pydantic import SecretStr
 from yarl import URL
 
+from adapters import trace
 from adapters.errors import Unreachable, Unreadable
 from adapters.settings import HttpUrl
 from adapters.tls import TlsSettings
@@ -71,18 +74,22 @@ class HttpClient:
                     async with self._open().request(method, url, allow_redirects=False, **options) as response:
                         answered = answered or response.status not in _GATEWAY_ERRORS
                         reply = Reply(response.status, response.headers, await self._read(response), hop > 0)
+                    if transcript := trace.current():
+                        _transcribe(transcript, response, options, reply.body)
                     target = _same_server_redirect(url, reply) if follow else None
                     if target is None:
                         break
                     url = target
                     if reply.status < 307:
-                        method, options = "GET", {"headers": options.get("headers")}
+                        method, options = "GET", {key: options[key] for key in options.keys() - {"data", "json"}}
                 return reply
         except TimeoutError:
+            trace.note(f"{method} {url} timed out")
             if answered:
                 raise Unreadable(f"the reply was not complete after {self._timeout:g} s") from None
             raise Unreachable(f"no reply within {self._timeout:g} s") from None
         except (aiohttp.ClientError, OSError, ValueError) as error:
+            trace.note(f"{method} {url} failed")
             raise _explain(error, answered) from None
 
     async def close(self) -> None:
@@ -117,6 +124,16 @@ class HttpClient:
         if len(plain) > self._max_bytes:
             raise Unreadable(too_large)
         return plain
+
+
+def _transcribe(
+    transcript: trace.Trace, response: aiohttp.ClientResponse, options: dict[str, Any], body: bytes
+) -> None:
+    sent = json.dumps(options["json"]) if "json" in options else options.get("data") or ""
+    sent = urlencode(sent) if isinstance(sent, dict) else str(sent)
+    request = response.request_info
+    transcript.add_http(">", f"{request.method} {request.url}", request.headers, sent.encode())
+    transcript.add_http("<", f"{response.status} {response.reason}", response.headers, body)
 
 
 def _same_server_redirect(url: URL, reply: Reply) -> URL | None:

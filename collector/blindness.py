@@ -8,10 +8,22 @@ from functools import reduce
 from collector.intervals import Interval, intersection, length, union
 
 DAEMON = "*"  # the path that every station depends on
+RELAYED = "ntrip://"
 QUORUM = 4
 
 # Stations fall silent "together" if they do so within two `down_after` of each other.
 _TOGETHER = 3
+
+
+def entrance(path: str) -> str:
+    """The caster that a mountpoint lies behind. Any other path is its own entrance."""
+    return "/".join(path.split("/")[:3]) if path.startswith(RELAYED) else path
+
+
+def _routes(paths: Collection[str]) -> list[set[str]]:
+    """The independent ways to a station. Each is blind while any path along it is."""
+    routes = [{entrance(path), path} for path in paths]
+    return [route for route in routes if not any(route < other for other in routes)]
 
 
 @dataclass(slots=True)
@@ -38,12 +50,19 @@ class Blindness:
         return list(self._open.values())
 
     def hides(self, paths: Collection[str]) -> bool:
-        """A station is hidden only when every path to it is."""
-        return bool(paths) and all((path, False) in self._open or (path, True) in self._open for path in paths)
+        """A station is hidden only when every route to it is."""
+        if not (paths and self._open):
+            return False
+        return all(any(self.is_lost(path) or (path, True) in self._open for path in route) for route in _routes(paths))
+
+    def is_lost(self, path: str) -> bool:
+        return (path, False) in self._open
 
     def during(self, paths: Collection[str], start: float, end: float) -> list[Interval]:
-        per_path = [self._intervals(path, start, end) for path in paths]
-        return union(self._intervals(DAEMON, start, end) + (reduce(intersection, per_path) if paths else []))
+        per_route = [
+            union(span for path in route for span in self._intervals(path, start, end)) for route in _routes(paths)
+        ]
+        return union(self._intervals(DAEMON, start, end) + (reduce(intersection, per_route) if paths else []))
 
     def add(
         self, path: str, reason: str, start: float, end: float | None = None, population: int | None = None
@@ -53,7 +72,7 @@ class Blindness:
         self.changed[spell.number] = spell
 
     def lose(self, path: str, reason: str, now: float) -> None:
-        if (path, False) not in self._open:
+        if not self.is_lost(path):
             self.add(path, reason, now)
 
     def regain(self, path: str, now: float, *, inferred: bool = False) -> None:

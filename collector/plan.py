@@ -25,6 +25,7 @@ class StationPlan:
     limits: Limits = field(default_factory=dict)
     sources: tuple[str, ...] = ()  # its own, polled ones
     retired: bool = False
+    relays: tuple[str, ...] = ()  # the mountpoints of those sources that come through a caster
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,8 +42,9 @@ class Maintenance:
 class Plan:
     rules: Rules = Rules()
     stations: dict[str, StationPlan] = field(default_factory=dict)
-    feeds: frozenset[str] = frozenset()
+    feeds: frozenset[str] = frozenset()  # every path that can be found down, so the relays too
     maintenance: tuple[Maintenance, ...] = ()
     limits: Limits = field(default_factory=DEFAULT_LIMITS.copy)
     group_limits: dict[str, Limits] = field(default_factory=dict)
     max_stations: int = 20_000
+    relays: frozenset[str] = frozenset()  # casters and their mountpoints

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from collector.blindness import entrance
 from collector.counter import Counts
 from collector.outage import Cause, Evidence, Outage
 from collector.plan import Limits, Plan, StationPlan
@@ -73,18 +74,26 @@ class Station:
         return self.plan.limits | self.plan.group_limits.get(self.group, {}) | self.own_plan.limits
 
     def is_served_by(self, path: str) -> bool:
-        if self.own_plan.retired:
+        own = self.own_plan
+        if own.retired:
             return False
-        return bool(self.own_plan.sources) if path == POLLED else path in self.plan.feeds or path == PUSHED.path
+        if path == POLLED:
+            return len(own.sources) > len(own.relays)
+        if path in self.plan.relays:
+            return any(entrance(mountpoint) == path for mountpoint in own.relays)
+        return path in self.plan.feeds or path == PUSHED.path
 
     @property
     def paths(self) -> list[str]:
         """The paths that were bringing word of the station when it was last heard."""
-        heard = self.state.heard_by_path
-        if not heard:
-            return [POLLED] if self.is_served_by(POLLED) else sorted(self.plan.feeds)
-        since = max(heard.values()) - 2 * self.plan.rules.down_after
-        return [path for path, time in heard.items() if time >= since and self.is_served_by(path)]
+        heard, relays = self.state.heard_by_path, self.own_plan.relays
+        if heard:
+            since = max(heard.values()) - 2 * self.plan.rules.down_after
+            paths = [path for path, time in heard.items() if time >= since and self.is_served_by(path)]
+        else:
+            paths = [path for path in (POLLED, *map(entrance, relays)) if self.is_served_by(path)]
+            paths = paths or sorted(self.plan.feeds - self.plan.relays)
+        return paths + [mountpoint for mountpoint in relays if entrance(mountpoint) in paths] if relays else paths
 
     @property
     def watched(self) -> bool:

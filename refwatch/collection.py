@@ -8,6 +8,7 @@ from functools import partial
 
 from adapters.errors import SourceError, StorageError, Unreachable, Unreadable
 from adapters.sources.base import Context, Listening, Polled, SourceSettings
+from collector.blindness import entrance
 from collector.reading import POLLED, PUSHED, Origin
 from refwatch.config.names import by_name
 from refwatch.intake import Intake
@@ -33,7 +34,7 @@ class Collection:
         config = monitor.config
         self.pushed = Intake(monitor, PUSHED)
         self.channels = [
-            self._open(settings, Origin(name, POLLED), station.id)
+            self._open(settings, Origin(name, entrance(settings.relay or POLLED)), station.id)
             for station in config.stations
             if not station.retired
             for name, settings in by_name(station.sources).items()
@@ -46,7 +47,8 @@ class Collection:
         monitor, polling = self._monitor, self._monitor.config.polling
         timeout = settings.timeout or polling.timeout
         source = settings.open(Context(station or origin.source, monitor.clock, timeout, monitor.instance))
-        return Channel(source, Intake(monitor, origin, station), settings.interval or polling.interval, timeout)
+        intake = Intake(monitor, origin, station, settings.relay)
+        return Channel(source, intake, settings.interval or polling.interval, timeout)
 
     def tasks(self) -> list[Callable[[], Awaitable[None]]]:
         return [partial(self._run, channel, index) for index, channel in enumerate(self.channels)]

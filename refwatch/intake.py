@@ -4,7 +4,7 @@ import logging
 import re
 from collections import Counter
 
-from adapters.errors import SourceError, Unreachable
+from adapters.errors import Corrupt, Silent, SourceError, Unreachable
 from adapters.sources.base import Harvest
 from collector.problems import Kind
 from collector.reading import Origin
@@ -19,10 +19,12 @@ _REMEMBERED_CAUSES = 100
 class Intake:
     """The door for one source: a station's own if `station` is given, or else a feed."""
 
-    def __init__(self, monitor: Monitor, origin: Origin, station: str | None = None) -> None:
+    def __init__(self, monitor: Monitor, origin: Origin, station: str | None = None, relay: str | None = None) -> None:
         self._monitor = monitor
         self.origin = origin
         self.station = station
+        self._relay = relay
+        self._shut_out = False
         self.readings = 0
         self.errors: Counter[Kind] = Counter()
         self._label = f"{station} ({origin.source})" if station else origin.source
@@ -31,6 +33,8 @@ class Intake:
     def take(self, harvest: Harvest) -> tuple[int, list[str]]:
         """Returns how many readings the record took, and what was wrong with the rest."""
         record = self._monitor.record
+        if self._relay:
+            self._got_through(self._relay)
         taken, problems = 0, list(harvest.problems)
         for reading in harvest.readings:
             try:
@@ -66,9 +70,27 @@ class Intake:
         record = self._monitor.record
         if self.station is None:
             record.blindness.lose(self.origin.path, str(error), record.now())
-        elif not isinstance(error, Unreachable):
-            record.answered(self.origin, self.station)
+        elif self._relay and not isinstance(error, Silent | Corrupt):
+            self._lose_sight(self._relay, str(error))  # whatever a caster says, it says nothing of the receiver
+        else:
+            if self._relay:
+                self._got_through(self._relay)
+            if not isinstance(error, Unreachable):
+                record.answered(self.origin, self.station)
         self._report(error.kind, str(error))
+
+    def _lose_sight(self, mountpoint: str, reason: str) -> None:
+        """Blame the caster, unless other streams have come through it since this one was first shut out."""
+        record, caster = self._monitor.record, self.origin.path
+        alone = record.blindness.is_lost(mountpoint) or (self._shut_out and not record.blindness.is_lost(caster))
+        record.blindness.lose(mountpoint if alone else caster, reason, record.now())
+        self._shut_out = True
+
+    def _got_through(self, mountpoint: str) -> None:
+        record, self._shut_out = self._monitor.record, False
+        now = record.now()
+        record.blindness.regain(self.origin.path, now)
+        record.blindness.regain(mountpoint, now)
 
     def _report(self, kind: Kind, cause: str) -> None:
         if self._count(kind, cause):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import urlsplit
 
-from pydantic import ValidationError
+from pydantic import SecretStr, ValidationError
 
 from adapters.errors import InputError, SourceError, Unreachable
 from adapters.settings import nearest
@@ -22,15 +22,21 @@ def source_settings(table: dict[str, Any]) -> tuple[SourceSettings, bool]:
     if kind not in known:
         raise InputError(f"unknown type '{kind}'; {nearest(kind, known)}")
     try:
-        return known[kind].model_validate(table), kind in FEEDS
+        return known[kind].model_validate(table | {"type": kind}), kind in FEEDS
     except ValidationError as error:
         raise InputError(explain(error, table)) from None
 
 
+def secrets_of(settings: SourceSettings) -> list[str]:
+    values = [each for _, value in settings for each in (value.values() if isinstance(value, dict) else [value])]
+    return [value.get_secret_value() for value in values if isinstance(value, SecretStr)]
+
+
 async def probe_once(settings: SourceSettings) -> Harvest:
     clock, timeout = Clock(), settings.timeout or 10.0
-    host = urlsplit(getattr(settings, "url", "")).hostname
-    source = settings.open(Context(settings.name or host or "probe", clock, timeout))
+    url = urlsplit(getattr(settings, "url", ""))
+    host, mountpoint = url.hostname, url.path.strip("/") if settings.type == "ntrip" else ""
+    source = settings.open(Context(settings.name or mountpoint or host or "probe", clock, timeout))
     try:
         if isinstance(source, Listening):
             harvest = await _first_message(source, timeout)

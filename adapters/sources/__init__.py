@@ -4,11 +4,25 @@ from adapters.sources.base import SourceSettings
 from adapters.sources.json_feed import JsonFeedSettings
 from adapters.sources.leica import LeicaSettings
 from adapters.sources.mqtt import MqttSettings
+from adapters.sources.nmea import NmeaSettings
+from adapters.sources.novatel import NovatelSettings
+from adapters.sources.ntrip import NtripSettings
+from adapters.sources.septentrio import SeptentrioSettings
+from adapters.sources.snmp import SnmpSettings
 from adapters.sources.spider import SpiderSettings
+from adapters.sources.status_page import StatusPageSettings
+from adapters.sources.trimble import TrimbleSettings
 
 # Each speaks for one station.
 SOURCES: dict[str, type[SourceSettings]] = {
+    "http": StatusPageSettings,
     "leica": LeicaSettings,
+    "nmea": NmeaSettings,
+    "novatel": NovatelSettings,
+    "ntrip": NtripSettings,
+    "septentrio": SeptentrioSettings,
+    "snmp": SnmpSettings,
+    "trimble": TrimbleSettings,
 }
 
 # Each speaks for many.

@@ -1,5 +1,6 @@
 """What a source must do. Sources fetch and parse; timing, back-off and logging live in the daemon."""
 
+import importlib.util
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
@@ -54,5 +55,16 @@ class SourceSettings(Table, ABC):
     interval: Duration | None = None
     timeout: Duration | None = None
 
+    @property
+    def relay(self) -> str | None:
+        """For a station that reaches us through a server shared with others: its path, as ntrip://server/station."""
+        return None
+
     @abstractmethod
     def open(self, context: Context) -> Polled | Listening: ...
+
+
+def require_extra(module: str, extra: str) -> None:
+    """For a validator, so that a missing library is found by `check` and not at the first poll."""
+    if importlib.util.find_spec(module) is None:
+        raise ValueError(f"needs the `{extra}` extra: pip install 'refwatch[{extra}]'")

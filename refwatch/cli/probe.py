@@ -19,12 +19,14 @@ def probe(
         list[str] | None,
         typer.Option("--set", help="Any other key of the source, as in --set fields.temperature_c=board/temp."),
     ] = None,
+    trace: Annotated[bool, typer.Option("--trace", help="Show the exchange, with secrets masked.")] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Poll one source once and print the reading."""
     import asyncio
 
-    from refwatch.probing import probe_once, source_settings
+    from adapters.trace import Trace, tracing
+    from refwatch.probing import probe_once, secrets_of, source_settings
 
     if username and password is None and sys.stdin.isatty():
         password = typer.prompt("Password", hide_input=True, err=True)
@@ -34,7 +36,13 @@ def probe(
     for assignment in setting or []:
         _assign(table, assignment)
     settings, is_feed = source_settings(table)
-    harvest = asyncio.run(probe_once(settings))
+    transcript = Trace(secrets_of(settings)) if trace else None
+    try:
+        with tracing(transcript):
+            harvest = asyncio.run(probe_once(settings))
+    finally:
+        for line in transcript.lines() if transcript else ():
+            print(line, file=sys.stderr)
     readings = [reading.as_json() for reading in harvest.readings]
     if as_json:
         print_json(readings if is_feed or not readings else readings[0])
@@ -62,6 +70,9 @@ def _assign(table: dict[str, Any], assignment: str) -> None:
         table = table.setdefault(parent, {}) if isinstance(table, dict) else table
     if not equals or not isinstance(table, dict):
         raise InputError(f"--set {key}: expected KEY=VALUE, with a key of the source")
+    if name in ("path", "pattern"):  # [0-9] or 1.3 is meant as it is typed
+        table[name] = text
+        return
     try:
         table[name] = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:

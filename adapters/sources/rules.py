@@ -1,0 +1,67 @@
+"""Values as receivers give them, and the operator's rules for reading those that we do not know."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from adapters import trace
+from adapters.errors import Unreadable
+from adapters.settings import nearest
+from adapters.sources.base import Harvest
+from adapters.sources.mapping import FieldRule
+from adapters.sources.values import convert
+from collector.reading import FIELDS, Reading
+
+_MAPPABLE = [field for field in FIELDS if field not in ("station", "time")]
+
+
+def plausible(field: str, raw: Any) -> Any:
+    """The value, or None where it is missing or cannot be true."""
+    try:
+        return convert(field, raw)
+    except ValueError as error:
+        trace.note(f"{field} is left out: {error}")
+        return None
+
+
+class UnitRule(FieldRule):
+    unit: str | None = None  # of the number after `scale` and `offset`
+
+    def read(self, field: str, raw: Any) -> Any:
+        try:
+            number = float(str(raw).replace(",", ".")) if self.unit else None
+        except ValueError:
+            number = None  # it names its own unit, or is no number
+        if number is None or number != number or str(raw).strip() in self.values:
+            return self.apply(field, raw)
+        return convert(field, f"{number * self.scale + self.offset:f} {self.unit}")
+
+
+def check_rules(rules: Mapping[str, UnitRule]) -> None:
+    for field, rule in rules.items():
+        if field not in _MAPPABLE:
+            raise ValueError(f"unknown field '{field}'; {nearest(field, _MAPPABLE)}")
+        if rule.unit and not _is_unit_of(field, rule.unit):
+            raise ValueError(f"'{rule.unit}' is not a unit of {field}")
+
+
+def _is_unit_of(field: str, unit: str) -> bool:
+    # Two trial values, since none is in range both as volts and as kelvins.
+    return any(isinstance(plausible(field, f"{number} {unit}"), float) for number in (1, 300))
+
+
+def read_by_rules(station: str, rules: Mapping[str, UnitRule], find: Callable[[str], Any]) -> Harvest:
+    """`find` gives a field's raw value, or None. A value that cannot be read costs only itself."""
+    values, problems = {}, {}
+    for field, rule in rules.items():
+        try:
+            if (raw := find(field)) is None:
+                raise ValueError("not found")
+            if (value := rule.read(field, raw)) is not None:
+                values[field] = value
+        except ValueError as error:
+            problems[field] = f"{field}: {error}"
+    if "status" in rules and "status" not in values:
+        raise Unreadable(problems.get("status", "status: it has no value"))
+    if problems and not values:
+        raise Unreadable("; ".join(problems.values()))
+    return Harvest([Reading(station, **values)], list(problems.values()))

@@ -1,0 +1,76 @@
+"""Stations for a config, from a caster's source table."""
+
+import asyncio
+import os
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote, urlsplit
+
+import tomli_w
+from pydantic import ValidationError
+
+from adapters.errors import InputError, RunError, SourceError
+from adapters.settings import check_name
+from adapters.sources.caster import Mountpoint
+from adapters.sources.ntrip import CasterSettings, fetch_source_table
+from refwatch.config.load import explain
+
+PASSWORD_VARIABLE = "NTRIP_PASSWORD"
+_TIMEOUT_S = 20.0
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    toml: str
+    stations: list[str]
+    skipped: dict[str, str]  # why, by mountpoint
+
+
+def stations_from_caster(url: str, username: str | None) -> Found:
+    table = {"url": url if "://" in url else f"http://{url}"}
+    if username and PASSWORD_VARIABLE in os.environ:  # few casters want a login for their table
+        table |= {"username": username, "password": os.environ[PASSWORD_VARIABLE]}
+    try:
+        caster = CasterSettings.model_validate(table)
+    except ValidationError as error:
+        raise InputError(f"--from-caster: {explain(error, table)}") from None
+    parts = urlsplit(caster.url)
+    root = f"{parts.scheme}://{parts.netloc}/"
+    try:
+        mountpoints = asyncio.run(fetch_source_table(caster.model_copy(update={"url": root}), _TIMEOUT_S))
+    except SourceError as error:
+        raise RunError(f"cannot read the source table of {parts.netloc}: {error}") from None
+    if not mountpoints:
+        raise RunError(f"the source table of {parts.netloc} lists no stream")
+    return describe(mountpoints, root, username)
+
+
+def describe(mountpoints: list[Mountpoint], root: str, username: str | None) -> Found:
+    login = {"username": _literal(username), "password": f"${{{PASSWORD_VARIABLE}}}"} if username else {}
+    entries, stations, skipped = [], [], {}
+    for mountpoint in mountpoints:
+        station: dict[str, Any] = {"id": _literal(mountpoint.name)}
+        if mountpoint.place:
+            station["latitude"], station["longitude"] = mountpoint.place
+        source = {"type": "ntrip", "url": root + quote(mountpoint.name, safe="")} | login
+        entry = f"[[stations]]\n{tomli_w.dumps(station)}[[stations.sources]]\n{tomli_w.dumps(source)}"
+        if reason := mountpoint.unusable or _bad_name(mountpoint.name):
+            skipped[mountpoint.name] = reason
+            entry = "".join(f"# {line}\n" for line in [f"Left out: {reason}.", *entry.rstrip().split("\n")])
+        else:
+            stations.append(mountpoint.name)
+        entries.append(entry)
+    return Found("\n".join(entries), stations, skipped)
+
+
+def _bad_name(name: str) -> str | None:
+    try:
+        check_name(name)
+    except ValueError:
+        return "its name cannot be a station's id"
+    # As an id it would read our environment, and a caster must not choose what we read.
+    return "its name holds ${" if "${" in name else None
+
+
+def _literal(text: str) -> str:
+    return text.replace("${", "$${")
