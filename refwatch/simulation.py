@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 from typing import Any
 
+from collector.plan import Rules
 from simulators.site import Site
 
 
@@ -20,6 +21,13 @@ def config_for(site: Site) -> dict[str, Any]:
         ],
         "feeds": site.feeds,
     }
+
+
+def scaled_timing(interval: float, speed: float) -> dict[str, Any]:
+    """The default thresholds on a timeline that runs `speed` times faster, as far as the interval allows."""
+    defaults, shortest = Rules(), {"down_after": 3, "failure_after": 10, "swap_within": 5}
+    seconds = {name: max(getattr(defaults, name) / speed, polls * interval) for name, polls in shortest.items()}
+    return quick_timing(interval) | {"failures": {name: f"{value:.3f}s" for name, value in seconds.items()}}
 
 
 def quick_timing(interval: float) -> dict[str, Any]:

@@ -10,15 +10,24 @@ from typing import Any
 from simulators.faults import HOUR, Fault, Kind, random_faults
 from simulators.receiver import Receiver
 
+_MODELS = {"trimble": "TRIMBLE NETR9", "netrs": "TRIMBLE NETRS", "septentrio": "PolaRx5", "novatel": "OEM729"}
+
+
+def protocols(via: str) -> list[str]:
+    return via.split("+")
+
 
 class Fleet:
-    """Stations SIM001 onwards, all new `age_hours` ago. They take turns at the protocols in `via`."""
+    """Stations SIM001 onwards, all new `age_hours` ago.
+
+    They take turns at the entries of `via`. One such as "leica+ntrip" gives a station two sources.
+    """
 
     def __init__(
         self,
         stations: int = 8,
         *,
-        via: Sequence[str] = ("leica",),
+        via: str | Sequence[str] = ("leica",),
         age_hours: float = 0.0,
         seed: int = 0,
         now: Callable[[], float] = time.time,
@@ -26,10 +35,13 @@ class Fleet:
         self.now = now
         self.seed = seed
         self.commissioned = now() - age_hours * HOUR
+        via = [entry.replace(" ", "").lower() for entry in (via.split(",") if isinstance(via, str) else via)]
         names = [f"SIM{number:03d}" for number in range(1, stations + 1)]
         self.receivers = {
             name: Receiver(name, self.commissioned, via[index % len(via)], seed) for index, name in enumerate(names)
         }
+        for receiver in self.receivers.values():
+            receiver.model = next((_MODELS[p] for p in protocols(receiver.via) if p in _MODELS), receiver.model)
 
     def add(self, fault: Fault) -> None:
         if fault.station not in self.receivers:

@@ -91,4 +91,4 @@ async def start(site: Site, receivers: list[Receiver]) -> None:
     for receiver in receivers:
         server = site.servers[receiver.station] = LeicaServer(receiver, site.fleet.now)
         url = await site.serve_http(site.over_link(receiver, server.handle))
-        site.sources[receiver.station] = [{"type": "leica", "url": url, "username": USERNAME, "password": PASSWORD}]
+        site.add_source(receiver, type="leica", url=url, username=USERNAME, password=PASSWORD)

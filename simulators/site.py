@@ -2,8 +2,9 @@
 
 import asyncio
 import socket
-from collections.abc import Awaitable, Callable
-from contextlib import AsyncExitStack
+from base64 import b64encode
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,8 +17,12 @@ HOST = "127.0.0.1"
 USERNAME = "viewer"
 PASSWORD = "simulated"
 SLOW_REPLY_S = 15.0  # longer than refwatch's default timeout
+BASIC_LOGIN = f"Basic {b64encode(f'{USERNAME}:{PASSWORD}'.encode()).decode()}"
+_LONGEST_COMMAND = 1000
 
 Handler = Callable[[web.BaseRequest], Awaitable[web.StreamResponse]]
+Talk = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
+Answer = Callable[[str], bytes]
 
 
 @dataclass
@@ -38,6 +43,81 @@ class Site:
         self.stack.push_async_callback(runner.cleanup)
         await web.TCPSite(runner, HOST, 0).start()
         return f"http://{HOST}:{runner.addresses[0][1]}"
+
+    async def serve_tcp(self, talk: Talk) -> int:
+        """Returns the port."""
+        talks: set[asyncio.Task[None]] = set()
+
+        async def run(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            with suppress(OSError, EOFError, ValueError, asyncio.LimitOverrunError):  # a client may do anything
+                await talk(reader, writer)
+
+        def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            talks.add(task := asyncio.create_task(run(reader, writer)))
+            task.add_done_callback(talks.discard)
+            task.add_done_callback(lambda _: writer.close())
+
+        async def stop() -> None:
+            server.close()
+            for task in talks:
+                task.cancel()
+            await asyncio.gather(*talks, return_exceptions=True)
+
+        server = await asyncio.start_server(accept, HOST, 0)
+        self.stack.push_async_callback(stop)
+        port: int = server.sockets[0].getsockname()[1]
+        return port
+
+    def add_source(self, receiver: Receiver, **table: Any) -> None:
+        self.sources.setdefault(receiver.station, []).append(table)
+
+    def is_sending(self, receiver: Receiver) -> bool:
+        now = self.fleet.now()
+        return receiver.reachable(now) and "slow_reply" not in receiver.state(now).faults
+
+    def as_received(self, receiver: Receiver, data: bytes) -> bytes:
+        """On a garbled link no message survives."""
+        if "garbled_reply" not in receiver.state(self.fleet.now()).faults:
+            return data
+        return bytes(byte ^ 0x95 if index % 7 == 0 else byte for index, byte in enumerate(data))
+
+    async def epochs(self, receiver: Receiver, encode: Callable[[Receiver, float], bytes]) -> AsyncIterator[bytes]:
+        """A stream's output, twice in an interval and at least once a second, until its link or receiver goes."""
+        while receiver.reachable(now := self.fleet.now()):
+            if self.is_sending(receiver):
+                yield self.as_received(receiver, encode(receiver, now))
+            await asyncio.sleep(min(1.0, self.interval / 2))
+
+    async def serve_stream(self, receiver: Receiver, encode: Callable[[Receiver, float], bytes]) -> str:
+        async def talk(_: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            async for data in self.epochs(receiver, encode):
+                writer.write(data)
+                await writer.drain()
+
+        return f"tcp://{HOST}:{await self.serve_tcp(talk)}"
+
+    async def serve_commands(
+        self, receiver: Receiver, greeting: bytes, session: Callable[[], Answer], *, reports_failure: bool = False
+    ) -> str:
+        """A port that answers lines. `session` is called for each connection."""
+
+        def answers() -> bool:
+            now = self.fleet.now()
+            return receiver.reachable(now) or (reports_failure and receiver.reports_failure(now))
+
+        async def talk(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            if "slow_reply" in receiver.state(self.fleet.now()).faults:
+                await asyncio.sleep(SLOW_REPLY_S)
+            reply, answer = greeting, session()
+            while answers():
+                writer.write(reply)
+                await writer.drain()
+                line = b""
+                while (byte := await reader.readexactly(1)) not in b"\r\n" or not line:
+                    line = (line + byte).lstrip()[:_LONGEST_COMMAND]
+                reply = answer(line.decode("latin-1").strip())
+
+        return f"tcp://{HOST}:{await self.serve_tcp(talk)}"
 
     def over_link(self, receiver: Receiver, handler: Handler) -> Handler:
         """The handler as seen through the station's faults."""

@@ -1,0 +1,129 @@
+"""A scenario: a simulated fleet and its timed faults, from a TOML file."""
+
+import math
+import random
+import time
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, TypeAdapter, ValidationError, field_validator, model_validator
+
+from adapters.errors import InputError
+from adapters.files.text import read_text
+from adapters.settings import Duration, Table, nearest, parse_duration
+from refwatch.config.load import explain
+from simulators import Fault, Fleet
+from simulators.faults import HOUR, KINDS, YEAR, random_faults
+from simulators.fleet import protocols
+from simulators.server import PROTOCOLS
+
+_MAX_BYTES = 2**20
+_MAX_RANDOM_STATION_YEARS = 2000
+_LIFE_SPREAD = 0.8
+_DETAILS = {each.name: each for each in fields(Fault) if each.name not in ("kind", "station", "start", "duration")}
+_KEYS = ("kind", "station", "at", "for", *_DETAILS)
+
+
+class Scenario(Table):
+    stations: int = Field(8, ge=1, le=10_000)
+    via: list[str] = Field(["leica"], min_length=1)
+    age_hours: float = Field(4320, ge=0, le=200_000)
+    seed: int = 0
+    speed: float = Field(1, ge=0.001, le=1e7)
+    interval: Duration = 5.0  # real time; every other time is the scenario's
+    duration: Duration | None = None
+    random_faults: bool = False
+    mean_life_hours: float = Field(60_000, ge=1)
+    faults: list[dict[str, Any]] = []
+
+    @field_validator("via", mode="before")
+    @classmethod
+    def _from_commas(cls, via: Any) -> Any:
+        return via.split(",") if isinstance(via, str) else via
+
+    @field_validator("via")
+    @classmethod
+    def _simulated(cls, via: list[str]) -> list[str]:
+        via = [entry.replace(" ", "").lower() for entry in via]
+        for unknown in {name for entry in via for name in protocols(entry)} - PROTOCOLS.keys():
+            raise ValueError(f"unknown protocol '{unknown}'; {nearest(unknown, PROTOCOLS)}")
+        return via
+
+    @model_validator(mode="after")
+    def _can_be_played(self) -> Self:
+        if not 0.01 <= self.interval <= HOUR:
+            raise ValueError("interval must be from 10ms to 1h")
+        if self.random_faults and self.duration is None:
+            raise ValueError("random_faults needs a duration")
+        if self.random_faults and self.stations * (self.duration or 0) > _MAX_RANDOM_STATION_YEARS * YEAR:
+            raise ValueError(f"random_faults covers at most {_MAX_RANDOM_STATION_YEARS:,} station-years")
+        return self
+
+    def fleet(self) -> Fleet:
+        """A fleet whose scenario begins now.
+
+        The speed-up shrinks the faults and leaves the clocks alone, for a monitor compares uptime with its own clock.
+        """
+        start = time.time()
+        fleet = Fleet(self.stations, via=self.via, age_hours=self.age_hours, seed=self.seed)
+        for number, entry in enumerate(self.faults, 1):
+            try:
+                fleet.add(self._fault(entry, start))
+            except ValueError as error:
+                raise InputError(f"fault {number}: {error}") from None
+        for name, receiver in fleet.receivers.items() if self.random_faults else ():
+            rng = random.Random(f"{self.seed}/{name}")
+            drawn = random_faults(rng, name, 0, self.duration or 0, self.mean_life_hours * HOUR, _LIFE_SPREAD)
+            receiver.add(*(self._sped_up(fault, start) for fault in drawn))
+        return fleet
+
+    def _sped_up(self, fault: Fault, start: float) -> Fault:
+        speed = self.speed
+        return replace(
+            fault, start=start + fault.start / speed, duration=fault.duration / speed, warning=fault.warning / speed
+        )
+
+    def _fault(self, entry: Mapping[str, Any], start: float) -> Fault:
+        for key in entry.keys() - set(_KEYS):
+            raise ValueError(f"unknown key '{key}'; {nearest(key, _KEYS)}")
+        for key in {"kind", "station"} - entry.keys():
+            raise ValueError(f"{key} is required")
+        kind: Any = str(entry["kind"]).strip().lower()
+        if kind not in KINDS:
+            raise ValueError(f"unknown fault '{kind}'; {nearest(kind, KINDS)}")
+        at = self._seconds("at", entry.get("at", "0s"))
+        duration = self._seconds("for", entry["for"]) if "for" in entry else math.inf
+        details = {key: self._detail(key, entry[key]) for key in entry.keys() & _DETAILS.keys()}
+        return Fault(kind, str(entry["station"]).strip().upper(), start + at, duration, **details)
+
+    def _detail(self, key: str, value: Any) -> Any:
+        kind: Any = _DETAILS[key].type
+        if key == "warning" or (kind is float and isinstance(value, str)):
+            return self._seconds(key, value)
+        try:
+            return TypeAdapter(kind).validate_python(value)
+        except ValidationError as error:
+            raise ValueError(f"{key}: {explain(error, {})}") from None
+
+    def _seconds(self, key: str, value: Any) -> float:
+        if not isinstance(value, str):
+            raise ValueError(f'{key} needs a unit, as in "90s" or "2h"')
+        return parse_duration(value) / self.speed
+
+
+def load_scenario(path: Path | None, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """An override replaces the file's value, except that faults are added to the file's."""
+    try:
+        document = tomllib.loads(read_text(path, _MAX_BYTES)) if path else {}
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    for key, value in (overrides or {}).items():
+        known = document.get(key)
+        document[key] = [*known, *value] if key == "faults" and isinstance(known, list) else value
+    try:
+        return Scenario.model_validate(document)
+    except ValidationError as error:
+        raise InputError(f"{f'{path}: ' if path else ''}{explain(error, document)}") from None
