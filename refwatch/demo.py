@@ -22,7 +22,12 @@ from simulators import Fleet, serve
 
 log = logging.getLogger(__name__)
 
-_STATIONS = 12
+_VIA = (
+    *("leica", "leica", "mqtt", "leica+ntrip", "leica+nmea", "spider"),
+    *("snmp", "leica+ntrip", "mqtt", "http", "leica+rtcm", "spider"),
+    *("trimble+ntrip", "septentrio+ntrip", "novatel"),
+)
+_OPTIONAL = {"mqtt": "amqtt", "snmp": "pysnmp"}
 _HISTORY_S = 3 * 365 * DAY
 _MEAN_LIFE_HOURS = 90_000
 _INTERVAL_S = 2.0
@@ -35,16 +40,17 @@ _HISTORY_RULES = Rules(down_after=7 * HOUR, failure_after=DAY, swap_within=7 * H
 
 @asynccontextmanager
 async def open_demo(data_dir: Path, listen: str) -> AsyncIterator[tuple[Daemon, Fleet]]:
-    via = ["leica", "leica", "mqtt", "leica", "leica", "spider"]
-    if importlib.util.find_spec("amqtt") is None:
-        log.info("The MQTT stations are left out: their broker comes with the `demo` extra.")
-        via.remove("mqtt")
-    fleet = Fleet(_STATIONS, via=via, age_hours=_HISTORY_S / HOUR, seed=_SEED)
+    via = _VIA
+    for protocol, library in _OPTIONAL.items():
+        if importlib.util.find_spec(library) is None:
+            log.info("No station uses %s: that comes with the `demo` extra.", protocol.upper())
+            via = tuple("leica" if entry == protocol else entry for entry in via)
+    fleet = Fleet(len(via), via=via, age_hours=_HISTORY_S / HOUR, seed=_SEED)
     fleet.add_random_faults(time.time() - _CALM_S, _MEAN_LIFE_HOURS)
     async with serve(fleet, interval=_INTERVAL_S) as site:
         settings = {"data_dir": data_dir, "web": {"listen": listen}} | quick_timing(_INTERVAL_S)
         config = Config.model_validate(settings | config_for(site))
-        log.info("Replaying three years of %d simulated receivers…", _STATIONS)
+        log.info("Replaying three years of %d simulated receivers…", len(via))
         await _write_history(fleet, config)
         async with open_daemon(config) as daemon:
             daemon.start()

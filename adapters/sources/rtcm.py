@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 
 from adapters import trace
@@ -89,14 +90,13 @@ def read_descriptor(payload: bytes) -> dict[str, str | None]:
     }
 
 
+@dataclass(slots=True)
 class _Sky:
-    """One constellation's satellites, as bit masks."""
+    """One constellation at its latest epoch."""
 
-    __slots__ = ("before", "epoch_ms", "heard_at", "mask")
-
-    def __init__(self) -> None:
-        self.epoch_ms, self.heard_at, self.mask = -1, 0.0, 0
-        self.before = 0
+    epoch_ms: int = -1
+    mask: int = 0
+    heard_at: float = 0.0
 
 
 class RtcmDecoder(Decoder):
@@ -108,7 +108,7 @@ class RtcmDecoder(Decoder):
         self._identity: dict[str, str | None] = {}
         self._skies: dict[int, _Sky] = {}
         self._epochs = 0
-        self._mid_epoch = self._observed = False
+        self._satellites: int | None = None
         self._delay_ms, self._delays = 0.0, 0
 
     def feed(self, data: bytes, now: float) -> None:
@@ -136,7 +136,7 @@ class RtcmDecoder(Decoder):
     def harvest(self, station: str, now: float) -> Harvest:
         damaged, total = self._framer.damaged, self._framer.damaged + self.messages
         spoiled = damaged > max(1, _TOLERATED_DAMAGE * total)
-        satellites = self._satellites()
+        satellites = self._satellites
         latency_s = round(self._delay_ms / self._delays / 1000, 3) if self._delays else None
         if trace.current():
             self._explain(latency_s)
@@ -150,7 +150,7 @@ class RtcmDecoder(Decoder):
             firmware=self._identity.get("firmware"),
         )
         self.messages = self._framer.damaged = self._delays = 0
-        self._delay_ms, self.ready, self._observed = 0.0, False, False
+        self._delay_ms, self.ready, self._satellites = 0.0, False, None
         self._numbers.clear()
         return Harvest([reading], [f"at least {damaged} of {total} frames were corrupt"] if spoiled else [])
 
@@ -179,30 +179,28 @@ class RtcmDecoder(Decoder):
         if epoch_ms == sky.epoch_ms:
             sky.mask |= mask  # one epoch may come in several messages, and in several formats
         else:
-            sky.epoch_ms, sky.before, sky.mask = epoch_ms, sky.mask, mask
+            sky.epoch_ms, sky.mask = epoch_ms, mask
             utc_ms = epoch_ms - _AHEAD_OF_UTC_MS.get(system, 1000 * _LEAP_SECONDS)
             delay_ms = (1000 * now - utc_ms + _DAY_MS / 2) % _DAY_MS - _DAY_MS / 2
             if abs(delay_ms) < _PLAUSIBLE_LATENCY_MS:
                 self._delay_ms += delay_ms
                 self._delays += 1
-        sky.heard_at, self._mid_epoch, self._observed = now, more, True
+        sky.heard_at = now
+        # Counted as an epoch ends, or for want of an end, since some encoders always say that more follows.
+        if not (more and self.ready):
+            self._satellites = self._count(now)
         if not more:
             self._epochs += 1
             self.ready = True
 
-    def _satellites(self) -> int | None:
-        if not self._observed:
-            return None
-        since = max(sky.heard_at for sky in self._skies.values()) - _SYSTEM_GONE_S
-        skies = [sky for sky in self._skies.values() if sky.heard_at >= since]
-        # Within an epoch a constellation's messages may not all have come yet.
-        return sum((sky.mask | sky.before if self._mid_epoch else sky.mask).bit_count() for sky in skies)
+    def _count(self, now: float) -> int:
+        return sum(sky.mask.bit_count() for sky in self._skies.values() if now - sky.heard_at <= _SYSTEM_GONE_S)
 
     def _explain(self, latency_s: float | None) -> None:
         trace.note("RTCM messages: " + ", ".join(f"{number} ({n})" for number, n in sorted(self._numbers.items())))
         if not self._identity:
             trace.note("model, serial and firmware need message 1033; a longer --timeout may catch one")
-        if not self._observed:
+        if self._satellites is None:
             trace.note("satellites and latency need MSM, 1001-1004 or 1009-1012")
         elif latency_s is None:
             trace.note("no latency: the stream's time is over 10 minutes from this host's")

@@ -3,6 +3,7 @@
 import asyncio
 import re
 import socket
+from importlib import import_module
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
@@ -87,6 +88,8 @@ class Snmp(Polled):
         self._context = context
         self._rules = {"uptime_s": UnitRule(path=SYS_UPTIME, scale=0.01)} | settings.fields
         self._engine: Any = None
+        # The older interface needs no SNMP engine, which takes megabytes for each station.
+        self._api: Any = import_module(f"pysnmp.hlapi.{'v3arch' if settings.username else 'v1arch'}.asyncio")
 
     async def poll(self) -> Harvest:
         oids = {field: rule.path.lstrip(".") for field, rule in self._rules.items()}
@@ -127,11 +130,9 @@ class Snmp(Polled):
         return {str(oid): _plain(value) for oid, value in bindings}
 
     async def _request(self, oids: list[str]) -> Any:
-        settings = self._settings
+        settings, api = self._settings, self._api
         family, address = await self._address()
         if settings.username:
-            from pysnmp.hlapi.v3arch import asyncio as api
-
             self._engine = self._engine or api.SnmpEngine()
             keys = [
                 key.get_secret_value().encode() if key else None
@@ -143,9 +144,6 @@ class Snmp(Polled):
             )
             rest = [api.ContextData(), *(api.ObjectType(api.ObjectIdentity(oid)) for oid in oids)]
         else:
-            # The older interface needs no engine, which takes megabytes for each station.
-            from pysnmp.hlapi.v1arch import asyncio as api
-
             self._engine = self._engine or api.SnmpDispatcher()
             login = api.CommunityData(settings.community.get_secret_value().encode())
             rest = [(oid, api.Null("")) for oid in oids]
