@@ -22,7 +22,7 @@ from simulators import Fleet, serve
 
 log = logging.getLogger(__name__)
 
-_VIA = (
+_VIA: tuple[str, ...] = (
     *("leica", "leica", "mqtt", "leica+ntrip", "leica+nmea", "spider"),
     *("snmp", "leica+ntrip", "mqtt", "http", "leica+rtcm", "spider"),
     *("trimble+ntrip", "septentrio+ntrip", "novatel"),

@@ -1,5 +1,7 @@
 """Plays a simulated fleet's past into a record without sockets, so that years take seconds."""
 
+from typing import Any
+
 from collector.blindness import entrance
 from collector.clock import ManualClock
 from collector.reading import POLLED, Origin, Reading
@@ -13,7 +15,7 @@ _SOURCE_TYPES = {"netrs": "trimble", "rtcm": "ntrip"}
 _REPORT_FAILURES = ("mqtt", "novatel")
 _COUNT_MINUTES = ("leica", "netrs")
 _SNMP_WRAP_S = 2**32 / 100
-_NOT_GIVEN = {
+_NOT_GIVEN: dict[str, dict[str, Any]] = {
     protocol: dict.fromkeys(fields.split())
     for protocol, fields in {
         "netrs": "storage_free_pct",

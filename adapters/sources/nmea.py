@@ -27,13 +27,13 @@ _POSITIONS = {
     "RMC": (0, 1, {"A"}),
     "GLL": (4, 5, {"A"}),
 }
-# GPS, SBAS and GLONASS share one range of numbers, whoever talks. The others each start from 1.
-_SYSTEMS = {"GA": "Galileo", "GB": "BeiDou", "BD": "BeiDou", "GI": "NavIC"}
-_QZSS_TALKERS, _BEFORE_QZSS = ("GQ", "QZ"), 192
+# GPS, SBAS and GLONASS share one range of numbers, whoever talks. The others each count from 1, so they are moved
+# to where receivers put them when one talker speaks for all.
+_FIRST_NUMBER = {"GQ": 192, "QZ": 192, "GA": 300, "GB": 400, "BD": 400, "GI": 800}
 
 _check_url = cast(Callable[[str], str], url_with("tcp", "tls").func)
 
-Signals = dict[tuple[str, int], float]  # the strongest C/N0 of each tracked satellite
+Signals = dict[int, float]  # the strongest C/N0 of each tracked satellite
 Pages = dict[tuple[str, str, str], Signals]  # by a GSV sentence's talker, signal and number
 
 
@@ -70,11 +70,13 @@ def _keep_strongest(signals: Signals, more: Signals) -> Signals:
 
 def _tracked(talker: str, fields: list[str]) -> Signals:
     """A GSV sentence lists satellites in fours. One without a C/N0 is only predicted to be in view."""
-    signals = {}
+    signals: Signals = {}
     for number, cn0 in zip(fields[3::4], fields[6::4], strict=False):
         if number.isdecimal() and re.fullmatch(r"\d\d?(\.\d*)?", cn0) and float(cn0) > 0:
-            offset = _BEFORE_QZSS if talker in _QZSS_TALKERS and int(number) < _BEFORE_QZSS else 0
-            signals[_SYSTEMS.get(talker, ""), int(number) + offset] = float(cn0)
+            satellite = int(number)
+            if satellite < 100:
+                satellite += _FIRST_NUMBER.get(talker, 0)
+            signals[satellite] = max(float(cn0), signals.get(satellite, 0))
     return signals
 
 
@@ -93,7 +95,9 @@ class NmeaDecoder(Decoder):
         self._used: int | None = None
         self._burst: Pages = {}  # of this epoch
         self._cycle: Pages = {}  # since the GSV sentences last began again, which may take several epochs
+        self._cycle_epochs = 0
         self._last_cycle: Pages = {}
+        self._spread = False  # whether the last cycle took several epochs, so that this one may be unfinished
         self._sky_at = float("-inf")
         self._measured: dict[str, tuple[float, float]] = {}
 
@@ -158,7 +162,7 @@ class NmeaDecoder(Decoder):
         time_at, verdict_at, good = _POSITIONS[kind]
         whole, _, fraction = fields[time_at].partition(".")
         time = f"{whole}.{fraction.rstrip('0')}"
-        if self._time is not None and (time != self._time or talker + kind in self._verdicts):
+        if (time != self._time and (self._verdicts or self._burst)) or talker + kind in self._verdicts:
             self._end_epoch()
         self._time = time
         self._verdicts[talker + kind] = not good.isdisjoint(fields[verdict_at]) if fields[verdict_at] else None
@@ -171,6 +175,7 @@ class NmeaDecoder(Decoder):
             self._end_epoch()
         if now - self._sky_at > _STALE_S:
             self._burst, self._cycle, self._last_cycle = {}, {}, {}
+            self._spread, self._cycle_epochs = False, 0
         _keep_strongest(self._burst.setdefault(page, {}), _tracked(talker, fields))
         self._sky_at = now
 
@@ -191,13 +196,14 @@ class NmeaDecoder(Decoder):
         self._fix, self._verdicts, self.ready = self._verdict(), {}, True
         if self._burst and (next(iter(self._burst)) in self._cycle or len(self._cycle) >= _MOST_PAGES):
             self._last_cycle, self._cycle = self._cycle, {}
+            self._spread, self._cycle_epochs = self._cycle_epochs > 1, 0
+        self._cycle_epochs += bool(self._burst)
         self._cycle |= self._burst
         self._burst = {}
 
     def _signals(self) -> Signals:
-        unfinished = self._cycle.keys() < self._last_cycle.keys()
         signals: Signals = {}
-        for page in (self._last_cycle if unfinished else self._cycle or self._burst).values():
+        for page in (self._last_cycle | self._cycle if self._spread else self._cycle or self._burst).values():
             _keep_strongest(signals, page)
         return signals
 

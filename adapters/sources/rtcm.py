@@ -97,6 +97,7 @@ class _Sky:
     epoch_ms: int = -1
     mask: int = 0
     heard_at: float = 0.0
+    from_msm: bool = False
 
 
 class RtcmDecoder(Decoder):
@@ -122,7 +123,8 @@ class RtcmDecoder(Decoder):
                 header = int.from_bytes(payload[:_MSM_HEADER_BYTES])
                 system = number // 10
                 epoch_ms = header >> 90 & (2**27 - 1 if system == _GLONASS else 2**30 - 1)
-                self._observe(system, epoch_ms, header >> 7 & 2**64 - 1, bool(header >> 89 & 1), now)
+                self._observe(system, epoch_ms, header >> 7 & 2**64 - 1, now, msm=True)
+                self._end_message(bool(header >> 89 & 1), now)
             elif number in _LEGACY_SATELLITE_BITS:
                 self._read_legacy(number, payload, now)
             elif number == _DESCRIPTOR:
@@ -171,12 +173,15 @@ class RtcmDecoder(Decoder):
             else:
                 own |= 1 << 64 - satellite  # its place in an MSM's mask
         if sbas and system == _GPS:
-            self._observe(_SBAS, epoch_ms, sbas, True, now)
-        self._observe(system, epoch_ms, own, more, now)
+            self._observe(_SBAS, epoch_ms, sbas, now, msm=False)
+        self._observe(system, epoch_ms, own, now, msm=False)
+        self._end_message(more, now)
 
-    def _observe(self, system: int, epoch_ms: int, mask: int, more: bool, now: float) -> None:
+    def _observe(self, system: int, epoch_ms: int, mask: int, now: float, *, msm: bool) -> None:
         sky = self._skies.get(system) or self._skies.setdefault(system, _Sky())
-        if epoch_ms == sky.epoch_ms:
+        if sky.from_msm and not msm and now - sky.heard_at <= _SYSTEM_GONE_S:
+            return  # the two kinds can differ by a satellite, and a count must not flicker between them
+        if epoch_ms == sky.epoch_ms and msm == sky.from_msm:
             sky.mask |= mask  # one epoch may come in several messages, and in several formats
         else:
             sky.epoch_ms, sky.mask = epoch_ms, mask
@@ -185,7 +190,9 @@ class RtcmDecoder(Decoder):
             if abs(delay_ms) < _PLAUSIBLE_LATENCY_MS:
                 self._delay_ms += delay_ms
                 self._delays += 1
-        sky.heard_at = now
+        sky.heard_at, sky.from_msm = now, msm
+
+    def _end_message(self, more: bool, now: float) -> None:
         # Counted as an epoch ends, or for want of an end, since some encoders always say that more follows.
         if not (more and self.ready):
             self._satellites = self._count(now)

@@ -88,6 +88,7 @@ class Snmp(Polled):
         self._context = context
         self._rules = {"uptime_s": UnitRule(path=SYS_UPTIME, scale=0.01)} | settings.fields
         self._engine: Any = None
+        self._knows_agent = False
         # The older interface needs no SNMP engine, which takes megabytes for each station.
         self._api: Any = import_module(f"pysnmp.hlapi.{'v3arch' if settings.username else 'v1arch'}.asyncio")
 
@@ -95,9 +96,13 @@ class Snmp(Polled):
         oids = {field: rule.path.lstrip(".") for field, rule in self._rules.items()}
         try:
             values = await self._get(list(dict.fromkeys(oids.values())))
-        except (Refused, Unreadable):
-            await self.close()  # the engine remembers the agent's identity, and this may be another's
+        except SourceError as error:
+            # The engine remembers the agent's identity, to which a replaced one would not answer.
+            if self._knows_agent or not isinstance(error, Unreachable):
+                await self.close()
             raise
+        else:
+            self._knows_agent = True
         finally:
             if self._settings.username is None:
                 await self.close()  # v2c has nothing to remember, and an idle engine's timer ticks
@@ -107,7 +112,7 @@ class Snmp(Polled):
         # Not the engine's own close, which raises while a request is open.
         if self._engine is not None and self._engine.transport_dispatcher is not None:
             self._engine.transport_dispatcher.close_dispatcher()
-        self._engine = None
+        self._engine, self._knows_agent = None, False
 
     async def _get(self, oids: list[str]) -> dict[str, int | str | None]:
         from pysnmp.error import PySnmpError
