@@ -15,12 +15,13 @@ from scipy.optimize import brentq
 from scipy.special import erfcx
 
 Floats = NDArray[np.float64]
+Spread = float | Floats
 
 # Past this, the two terms of R agree in too many digits to subtract, and their series is exact enough.
 _FAR_TAIL = 1e4
 
 
-def _log_near_tail(age: Floats, cv: float) -> Floats:
+def _log_near_tail(age: Floats, cv: Spread) -> Floats:
     """ln F up to the mean and ln R beyond it: whichever can be tiny."""
     scale = cv * np.sqrt(2 * age)
     a, b = np.abs(age - 1) / scale, (age + 1) / scale
@@ -30,7 +31,7 @@ def _log_near_tail(age: Floats, cv: float) -> Floats:
     return np.asarray(np.log(terms / 2) - a * a)
 
 
-def _log_tails(age: ArrayLike, cv: float) -> tuple[Floats, Floats]:
+def _log_tails(age: ArrayLike, cv: Spread) -> tuple[Floats, Floats]:
     ages = np.asarray(age, dtype=np.float64)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         near = _log_near_tail(ages, cv)
@@ -38,14 +39,26 @@ def _log_tails(age: ArrayLike, cv: float) -> tuple[Floats, Floats]:
     return np.where(ages <= 1, near, other), np.where(ages <= 1, other, near)
 
 
-def log_cdf(age: ArrayLike, cv: float) -> Floats:
+def log_cdf(age: ArrayLike, cv: Spread) -> Floats:
     """ln F: the log of the chance of having failed by this age."""
     return _log_tails(age, cv)[0]
 
 
-def log_survival(age: ArrayLike, cv: float) -> Floats:
+def log_survival(age: ArrayLike, cv: Spread) -> Floats:
     """ln R: the log of the chance of outliving this age."""
     return _log_tails(age, cv)[1]
+
+
+def log_density(age: Floats, cv: Spread) -> Floats:
+    return np.asarray(-np.log(cv * math.sqrt(2 * math.pi)) - 1.5 * np.log(age) - (age - 1) ** 2 / (2 * cv**2 * age))
+
+
+def mean(cv: float) -> float:
+    return 1.0
+
+
+def variance(cv: float) -> float:
+    return cv**2
 
 
 @lru_cache(maxsize=1024)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,7 +11,9 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from estimator import dn
+from estimator.ages import SMOOTH_CV, Ages, condensed, distinct
 from estimator.dn import Floats
+from estimator.laws import Law
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +27,7 @@ class Spell:
     unit: str | None = None
     confirmed: bool = True  # False for a failure that nobody has checked yet
     retired: bool = False  # it ended without a failure, and the unit gains no more hours
+    unexplained: bool = False  # it was removed for good, and nobody wrote down why
 
     def __post_init__(self) -> None:
         if not 0 <= self.entry_hours <= self.hours < math.inf:
@@ -41,6 +45,7 @@ class Fleet:
     running: NDArray[np.bool_]
     units: int
     unconfirmed: int
+    unexplained: NDArray[np.bool_]
 
     @classmethod
     def of(cls, spells: Iterable[Spell]) -> Self:
@@ -51,9 +56,10 @@ class Fleet:
             exit=np.array([spell.hours for spell in rows], dtype=float),
             count=np.array([spell.count for spell in rows], dtype=float),
             failed=np.array([spell.failed for spell in rows], dtype=bool),
-            running=np.array([not (spell.failed or spell.retired) for spell in rows], dtype=bool),
+            running=np.array([not (spell.failed or spell.retired or spell.unexplained) for spell in rows], dtype=bool),
             units=sum(named.values()) + sum(spell.count for spell in rows if spell.unit is None),
             unconfirmed=sum(spell.count for spell in rows if spell.failed and not spell.confirmed),
+            unexplained=np.array([spell.unexplained and not spell.failed for spell in rows], dtype=bool),
         )
 
     @property
@@ -79,18 +85,24 @@ class Fleet:
         """The fleet after each running unit has worked this much longer."""
         return replace(self, exit=self.exit + hours * self.running)
 
-    def hazard(self, mean_life: float, cv: float) -> float:
+    def hazard(self, mean_life: float, cv: float, law: Law = dn) -> float:
         """H(μ; ν) = Σ [ln R(entry) − ln R(exit)]: the failures to expect in these spells."""
-        spent = -dn.log_survival(self.exit / mean_life, cv)
-        if self.entry.any():
-            spent += dn.log_survival(self.entry / mean_life, cv)
-        return float(np.sum(self.count * spent))
+        ages = self._condensed if cv >= SMOOTH_CV else self._ages
+        return float(np.sum(ages.weights * law.log_survival(ages.hours / mean_life, cv)))
 
-    def mean_life_at(self, hazard: float, cv: float) -> float | None:
+    def mean_life_at(self, hazard: float, cv: float, law: Law = dn) -> float | None:
         """The μ at which these spells would be expected to hold this many failures."""
         if self.hours <= 0:
             return None
-        return falling_root(lambda mean_life: self.hazard(mean_life, cv) - hazard, float(self.exit.max()))
+        return falling_root(lambda mean_life: self.hazard(mean_life, cv, law) - hazard, float(self.exit.max()))
+
+    @cached_property
+    def _ages(self) -> Ages:
+        return distinct(np.concatenate([self.entry, self.exit]), np.concatenate([self.count, -self.count]))
+
+    @cached_property
+    def _condensed(self) -> Ages:
+        return condensed(self._ages)
 
 
 def falling_root(excess: Callable[[float], float], guess: float) -> float | None:

@@ -1,6 +1,9 @@
 """The assumptions behind an estimate."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+from estimator.laws import LAWS, Law
 
 _RANGES = {
     "confidence": (0.5, 0.9999),
@@ -12,6 +15,9 @@ _RANGES = {
     "target_mttf_hours": (0.001, 1e12),
     "interval_from_hours": (0.0, 1e9),
     "interval_to_hours": (0.001, 1e9),
+    "allowed_error": (0.001, 1.0),
+    "spares_horizon_hours": (0.001, 1e7),
+    "spares_probability": (0.5, 0.9999),
 }
 
 
@@ -26,8 +32,15 @@ class Settings:
     target_mttf_hours: float | None = None
     interval_from_hours: float | None = None  # default: the mean age of the running units
     interval_to_hours: float | None = None  # default: one mission later
+    distribution: Literal["dn", "dm"] = "dn"
+    allowed_error: float = 0.4  # ξ
+    spares_horizon_hours: float = 8760.0
+    spares_probability: float = 0.95
+    as_printed: bool = False  # the zero-failure method as its source's worked example applies it
 
     def __post_init__(self) -> None:
+        if self.distribution not in LAWS:
+            raise ValueError(f"distribution must be dn or dm, not {self.distribution!r}")
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
@@ -35,6 +48,10 @@ class Settings:
         start, end = self.interval_from_hours, self.interval_to_hours
         if end is not None and (start is None or end <= start):
             raise ValueError("interval_to_hours needs an interval_from_hours that is smaller")
+
+    @property
+    def law(self) -> Law:
+        return LAWS[self.distribution]
 
     @property
     def alpha(self) -> float:

@@ -6,13 +6,24 @@ from dataclasses import dataclass
 from estimator import methods
 from estimator.fleet import Fleet, Spell
 from estimator.indicators import Bounds, Indicators, indicators
+from estimator.model_check import ModelCheck, check_fleet
+from estimator.samples import Moments, moments, quantile_estimate
 from estimator.settings import Settings
+from estimator.spares import Spares, spares_for
 from estimator.target import Target, judge_target
 
 
 @dataclass(frozen=True, slots=True)
 class ConstantRate:
     mttf: Bounds
+
+
+@dataclass(frozen=True, slots=True)
+class Removals:
+    """Units that were removed for good with no reason on record. The estimate takes none of them for a failure."""
+
+    unexplained: int
+    lower_if_failures: float | None  # the calibrated lower bound if every one was
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -28,6 +39,11 @@ class Estimate:
     lower_over_cv_range: float | None
     interval_hours: tuple[float, float]
     target: Target | None
+    removals: Removals | None
+    moments: Moments | None
+    quantile_mttf: float | None
+    model_check: ModelCheck | None
+    spares: Spares | None
     settings: Settings
     warnings: list[str]
 
@@ -39,25 +55,59 @@ def estimate(spells: Iterable[Spell], settings: Settings | None = None, *, group
     start = fleet.present_age if settings.interval_from_hours is None else settings.interval_from_hours
     interval = (start, settings.interval_to_hours or start + settings.mission_hours)
     if fleet.failures:
-        method, standard = "failure_observed", methods.failure_observed(fleet, settings)
+        method, scale = "failure_observed", methods.failure_observed(fleet, settings)
     else:
-        method, standard = "zero_failure", methods.zero_failure(fleet, settings)
-    calibrated = methods.calibrated(fleet, settings)
+        method, scale = "zero_failure", methods.zero_failure(fleet, settings)
+    standard = indicators(method, scale, (settings.cv, settings.cv_range[1]), interval, settings)
+    calibrated = indicators("calibrated", methods.calibrated(fleet, settings), (settings.cv,), interval, settings)
+    removals, model_check = _removals(fleet, settings), check_fleet(fleet, settings)
     return Estimate(
         group=group,
         units=fleet.units,
         hours=fleet.hours,
         failures=fleet.failures,
         unconfirmed=fleet.unconfirmed,
-        standard=indicators(method, standard, (settings.cv, settings.cv_range[1]), interval, settings),
-        calibrated=indicators("calibrated", calibrated, (settings.cv,), interval, settings),
+        standard=standard,
+        calibrated=calibrated,
         constant_rate=ConstantRate(methods.constant_rate(fleet, settings)),
         lower_over_cv_range=methods.lowest_over_cv_range(fleet, settings),
         interval_hours=interval,
-        target=judge_target(fleet, calibrated, settings),
+        target=judge_target(fleet, calibrated.mttf, settings),
+        removals=removals,
+        moments=moments(fleet, settings),
+        quantile_mttf=quantile_estimate(fleet, settings),
+        model_check=model_check,
+        spares=spares_for(fleet, calibrated.mttf, settings, removals.lower_if_failures if removals else None),
         settings=settings,
-        warnings=_warnings(fleet, standard, calibrated),
+        warnings=_doubts(removals, model_check, settings) + _warnings(fleet, standard.mttf, calibrated.mttf),
     )
+
+
+def _removals(fleet: Fleet, settings: Settings) -> Removals | None:
+    unexplained = int(fleet.count[fleet.unexplained].sum())
+    if not unexplained:
+        return None
+    most = methods.plausible_failures(fleet.failures + unexplained, settings)[1]
+    return Removals(unexplained, methods.mttf_at(fleet, most, settings.cv, settings))
+
+
+def _doubts(removals: Removals | None, model_check: ModelCheck | None, settings: Settings) -> list[str]:
+    """What could make the headline itself wrong."""
+    doubts = []
+    if removals and removals.lower_if_failures:
+        doubts.append(
+            f"Units removed for good with no reason on record: {removals.unexplained:,}. They are counted as not "
+            "having failed (censored). If every one of those removals was a failure, the lower bound is "
+            f"{removals.lower_if_failures:,.0f} h. Add the reasons to settle it."
+        )
+    if model_check and (model_check.rejects_distribution or model_check.rejects_cv or model_check.no_finite_mean):
+        doubts.append(model_check.summary)
+    if settings.as_printed:
+        doubts.append(
+            "As printed: the zero-failure figures repeat the three departures of the source's worked example "
+            "from its own formulas. Use them only to compare with that text."
+        )
+    return doubts
 
 
 def _warnings(fleet: Fleet, standard: Bounds, calibrated: Bounds) -> list[str]:

@@ -18,6 +18,7 @@ class Target:
 
 
 def judge_target(fleet: Fleet, calibrated: Bounds, settings: Settings) -> Target | None:
+    """`calibrated` bounds the mean life."""
     target = settings.target_mttf_hours
     if target is None:
         return None
@@ -26,5 +27,6 @@ def judge_target(fleet: Fleet, calibrated: Bounds, settings: Settings) -> Target
     if calibrated.upper is not None and calibrated.upper < target:
         return Target(target, "refuted")
     most = plausible_failures(fleet.failures, settings)[1]
-    each = falling_root(lambda hours: most - fleet.aged(hours).hazard(target, settings.cv), target)
+    scale = target / settings.law.mean(settings.cv)
+    each = falling_root(lambda hours: most - fleet.aged(hours).hazard(scale, settings.cv, settings.law), target)
     return Target(target, "not_yet_shown", each, None if each is None else each * fleet.running_units)

@@ -1,6 +1,6 @@
 """The tables [estimator] and [groups]."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -21,6 +21,10 @@ class Assumptions(Table):
     gamma: float | None = None
     mission_hours: float | None = None
     target_mttf_hours: float | None = None
+    distribution: Literal["dn", "dm"] | None = None
+    allowed_error: float | None = None
+    spares_horizon_hours: float | None = None
+    spares_probability: float | None = None
     degrade_by: float | None = Field(None, gt=0, lt=1)
 
     def given(self) -> dict[str, Any]:

@@ -1,12 +1,14 @@
 import csv
 import json
+import math
 from dataclasses import asdict
 from pathlib import Path
 
 import pytest
-from scipy.stats import invgauss
+from scipy.stats import fatiguelife, invgauss
 
-from estimator import Settings, Spell, dn, estimate
+from estimator import Settings, Spell, cv_from_shares, dm, dn, estimate, units_needed
+from estimator.planning import exact_units_needed
 
 REFERENCE = Path(__file__).parent / "reference"
 CASES = json.loads((REFERENCE / "estimates.json").read_text())
@@ -39,6 +41,7 @@ def test_both_tails_hold_where_the_plain_formula_overflows():
 
 
 TABLES = {
+    "dm_quantile": dm.quantile,
     "dn_quantile": lambda p, cv: dn.quantile(p, cv),
     "k1_inverse_quantile": lambda p, cv: 1 / dn.quantile(1 - p, cv),
     "k2_point_factor": lambda p, cv: 1 / dn.quantile(1 - p, cv),
@@ -47,7 +50,7 @@ TABLES = {
 
 
 @pytest.mark.parametrize("table", TABLES)
-def test_the_dn_rows_of_the_printed_tables(table):
+def test_the_quantile_rows_of_the_printed_tables(table):
     found = [row for row in rows("printed_tables.csv") if row["table"] == table]
     assert len(found) >= 10
     for row in found:
@@ -103,3 +106,59 @@ def test_a_target_is_shown_refuted_or_says_what_it_still_takes():
     open_target = target(EIGHT, 50_000)
     assert open_target.verdict == "not_yet_shown"
     assert life(50_000, 0.8).sf(4320 + open_target.more_hours_per_unit) ** 8 == pytest.approx(0.05)
+
+
+def test_the_worked_example_as_printed():
+    result = estimate(EIGHT, Settings(mission_hours=5000, as_printed=True))
+    standard = result.standard
+    assert list(asdict(standard.mttf).values()) == pytest.approx([10053, 13828, 27340], abs=0.6)
+    assert life(standard.mttf.lower, 1.0).sf(4320) == pytest.approx(0.70)
+    assert standard.gamma_life.point == pytest.approx(3444, abs=0.6)
+    assert list(asdict(standard.reliability).values()) == pytest.approx([0.637, 0.855, 0.985], abs=5e-4)
+    assert result.calibrated == estimate(EIGHT, Settings(mission_hours=5000)).calibrated
+
+
+def test_the_printed_sample_sizes_round_to_nearest_and_a_plan_rounds_up():
+    found = [row for row in rows("printed_tables.csv") if row["table"] == "sample_size"]
+    assert len(found) == 42
+    for row in found:
+        plan = Settings(
+            confidence=float(row["probability"]), cv=float(row["nu"]), allowed_error=float(row["n_or_error"])
+        )
+        assert exact_units_needed(plan) == pytest.approx(float(row["exact"]), rel=1e-5)
+        assert units_needed(plan) == math.ceil(float(row["exact"]))
+        if row["agrees"] == "yes":
+            assert round(exact_units_needed(plan)) == pytest.approx(int(row["printed"]), rel=0.015)
+
+
+def test_no_printed_table_goes_unchecked():
+    assert {row["table"] for row in rows("printed_tables.csv")} == {*TABLES, "zero_failure_survival", "sample_size"}
+
+
+def test_the_spread_from_degradation_shares():
+    assert cv_from_shares([(0.4, 0.75), (0.2, 0.5), (0.4, 1.0)]) == pytest.approx(
+        math.sqrt((0.09 + 0.01 + 0.16) / 0.36)
+    )
+
+
+def test_dm_agrees_with_scipy_and_reports_the_mean():
+    settings = Settings(distribution="dm", target_mttf_hours=50_000)
+    result = estimate(EIGHT, settings)
+    worst = fatiguelife(0.8, scale=result.calibrated.mttf.lower / 1.32)
+    assert worst.mean() == pytest.approx(result.calibrated.mttf.lower)
+    assert worst.sf(4320) ** 8 == pytest.approx(0.05)
+    assert result.calibrated.gamma_life.lower == pytest.approx(worst.ppf(0.1))
+    assert fatiguelife(0.8, scale=50_000 / 1.32).sf(4320 + result.target.more_hours_per_unit) ** 8 == pytest.approx(
+        0.05
+    )
+    standard = estimate([Spell(4320, count=7), Spell(4320, failed=True)], settings).standard
+    assert standard.mttf.point == pytest.approx(34_560)
+    assert standard.mttf.lower == pytest.approx(34_560 * fatiguelife(0.8).ppf(0.1))
+
+
+def test_unexplained_removals_are_censored_and_the_other_reading_is_shown():
+    result = estimate([Spell(4320, count=7), Spell(4320, unexplained=True)])
+    assert result.calibrated.mttf.lower == pytest.approx(8077.5, abs=0.05)
+    assert result.removals.lower_if_failures == pytest.approx(6239.1, abs=0.05)
+    assert "6,239 h" in result.warnings[0]
+    assert result.spares.units == 7

@@ -4,7 +4,8 @@ from dataclasses import asdict, replace
 from hypothesis import given
 from hypothesis import strategies as st
 
-from estimator import Settings, Spell, estimate
+from estimator import Settings, Spell, estimate, methods
+from estimator.fleet import Fleet
 
 SPELL = st.builds(
     lambda entry, length, failed, count: Spell(entry + length, failed, count, entry),
@@ -19,7 +20,7 @@ ROUNDING = 1 + 1e-8
 
 
 def lower(spells, settings):
-    return estimate(spells, settings).calibrated.mttf.lower
+    return methods.calibrated(Fleet.of(spells), settings).lower
 
 
 @given(FLEET, SPELL, SETTINGS)
