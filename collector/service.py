@@ -1,8 +1,13 @@
 """Which unit stood at a station, and when it was seen to work."""
 
+import math
 from dataclasses import dataclass
 
 UNKNOWN_MODEL = "unknown model"
+
+
+def unit_name(model: str | None, serial: str) -> str:
+    return f"{model or UNKNOWN_MODEL} {serial}".upper()
 
 
 @dataclass(slots=True)
@@ -27,11 +32,27 @@ class Installation:
     def unit(self) -> str:
         if self.serial is None:
             return f"unit {self.number} at {self.station}"
-        return f"{self.model or UNKNOWN_MODEL} {self.serial}".upper()
+        return unit_name(self.model, self.serial)
 
     @property
     def start(self) -> float:
         return self.first_seen if self.in_service_since is None else self.in_service_since
+
+
+@dataclass(slots=True)
+class ImportedInstallation(Installation):
+    """A stay from an operator's files. Its number is negative, so that it comes before those that refwatch saw."""
+
+    known_as: str | None = None
+    last_seen: float = 0.0
+    until: float = math.inf  # when the unit's next stay, or refwatch's own record, takes over
+    in_place: bool = False
+    failed: bool | None = None  # None: no reason for its removal is on record
+    unrecorded_s: float = 0.0  # it stayed on until refwatch met it: the unit aged, but no hours count
+
+    @property
+    def unit(self) -> str:
+        return self.known_as or unit_name(self.model, self.serial or "")
 
 
 @dataclass(slots=True)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from collector.clock import HOUR
 from collector.outage import Cause, Outage
-from collector.service import Installation, Stint
+from collector.past import TabulatedSpell
+from collector.service import ImportedInstallation, Installation, Stint
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +16,7 @@ class History:
     installations: list[Installation]
     stints: list[Stint]
     outages: list[Outage]
+    tabulated: list[TabulatedSpell] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -28,6 +30,8 @@ class UnitSpell:
     hours: float  # the unit's age at the end
     failure: Outage | None = None
     retired: bool = False
+    unexplained: bool = False  # removed for good, with no reason on record
+    count: int = 1
 
 
 class Work(NamedTuple):
@@ -92,7 +96,12 @@ def spells(history: History) -> list[UnitSpell]:
         if (ends_life or outage.cause is Cause.FAILURE) and at_station[outage.station]:
             installation = _installation_of(outage, at_station[outage.station])
             lives[installation.unit].endings.append((outage, installation))
-    in_place = {installations[-1].unit for installations in at_station.values() if installations}
+    in_place = {
+        each.unit
+        for here in at_station.values()
+        for each in here
+        if (each.in_place if isinstance(each, ImportedInstallation) else each is here[-1])
+    }
     return [spell for unit, life in lives.items() for spell in _unit_spells(life, unit in in_place)]
 
 
@@ -113,7 +122,13 @@ def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
     age = 0.0 if first.in_service_since is not None else (first.entry_age_s or 0.0) / HOUR
     found: list[UnitSpell] = []
     spell: UnitSpell | None = None
+    previous = first
     for start, end, installation, ending in events:
+        left = installation is not previous
+        if spell and left and isinstance(previous, ImportedInstallation) and previous.unrecorded_s:
+            spell.retired = True
+            spell, age = None, age + previous.unrecorded_s / HOUR
+        previous = installation
         if spell is None or spell.group != installation.group:
             if spell:
                 spell.retired = True
@@ -129,4 +144,5 @@ def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
             spell, age = None, 0.0
     if spell and not in_place:
         spell.retired = True
+        spell.unexplained = isinstance(previous, ImportedInstallation) and previous.failed is None
     return found

@@ -95,7 +95,7 @@ class Likelihood:
                 best, top = edge, max(top, height)
         spread = math.exp(best[_SPREAD])
         scale = math.exp(best[_MEAN]) / float(family.searched_per_scale(np.array(spread)))
-        mean, shape = _mean_and_shape(model, scale, spread)
+        mttf, shape = _mean_and_shape(model, scale, spread)
         ranges: list[tuple[float | None, float | None]] = [(None, None)] * 2
         if confidence and model in ("dn", "dm"):
             floor = top - float(ndtri((1 + confidence) / 2)) ** 2 / 2
@@ -105,7 +105,7 @@ class Likelihood:
             model=model,
             scale=None if endless else scale,
             shape=Bounds(ranges[_SPREAD][0], None if endless else shape, ranges[_SPREAD][1]),
-            mttf=Bounds(ranges[_MEAN][0], None if endless else mean, ranges[_MEAN][1]),
+            mttf=Bounds(ranges[_MEAN][0], None if endless else mttf, ranges[_MEAN][1]),
             log_likelihood=top,
             aic=4 - 2 * top,
             no_finite_mean=no_finite_mean,

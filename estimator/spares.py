@@ -15,7 +15,7 @@ _TIME_STEPS = 400
 _AGE_CLASSES = 100
 _MOST_RENEWALS = 1000
 _STEADY_AFTER_LIVES = 20  # by then a unit's present age no longer matters
-_NORMAL_FROM_FAILURES = 5000
+_NORMAL_FROM_FAILURES = 500
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from collector.spells import UnitSpell
+from collector.plan import Plan
+from collector.spells import History, UnitSpell
+from collector.tabulated import all_spells
 from estimator import Spell
 
 KIND = "estimate"
@@ -14,6 +16,15 @@ METHOD_NAMES = {
     "failure_observed": "failure-observed",
 }
 _HOURS_PER_YEAR = 8766
+
+
+def fleet_spells(history: History, plan: Plan) -> list[UnitSpell]:
+    """All that the estimates rest on. A unit at a retired station needs no spare."""
+    spells = all_spells(history)
+    retired = {name for name, station in plan.stations.items() if station.retired}
+    for spell in spells:
+        spell.retired |= spell.failure is None and spell.station in retired
+    return spells
 
 
 def by_group(spells: Iterable[UnitSpell]) -> dict[str, list[UnitSpell]]:
@@ -28,9 +39,11 @@ def for_estimator(spell: UnitSpell) -> Spell:
         hours=spell.hours,
         failed=spell.failure is not None,
         entry_hours=spell.entry_hours,
-        unit=spell.unit,
+        unit=spell.unit or None,
+        count=spell.count,
         confirmed=spell.failure is None or spell.failure.confirmed,
         retired=spell.retired,
+        unexplained=spell.unexplained,
     )
 
 
@@ -49,11 +62,20 @@ def headline(estimate: Mapping[str, Any]) -> str:
     if lower is None:
         return "There are no service hours to estimate from yet."
     years = f" ({lower / _HOURS_PER_YEAR:,.1f} years)" if lower >= _HOURS_PER_YEAR / 10 else ""
+    check = estimate.get("model_check")
+    doubt = (
+        ", which the failures contradict" if check and (check["rejects_cv"] or check["rejects_distribution"]) else ""
+    )
+    caveat = ""
+    if (removals := estimate.get("removals")) and removals["lower_if_failures"]:
+        some = "the one removal" if removals["unexplained"] == 1 else f"all {removals['unexplained']:,} removals"
+        were = "was a failure" if removals["unexplained"] == 1 else "were failures"
+        caveat = f", or only {hours_text(removals['lower_if_failures'])} if {some} without a reason {were}"
     return (
-        f"Plan on a mean life of at least {hours_text(lower)}{years}: that is what "
+        f"Plan on a mean life of at least {hours_text(lower)}{years}{caveat}: that is what "
         f"{counted(estimate['failures'], 'failure')} in {hours_text(estimate['hours'])} on "
         f"{counted(estimate['units'], 'unit')} can show, as the lower end of a {100 * settings['confidence']:g}% "
-        f"interval, assuming a spread of lives of ν = {settings['cv']:g}."
+        f"interval, assuming a spread of lives of ν = {settings['cv']:g}{doubt}."
     )
 
 

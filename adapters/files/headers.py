@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from adapters.files.grids import Cell
+from adapters.files.hints import Hints
 
 # The nearest in meaning come first. A layout may replace an entry.
 _SYNONYMS = {
@@ -60,12 +61,11 @@ def _plain_key(heading: Cell) -> str:
     return _key(text if _OTHER_UNIT.search(text) else _REMARK.sub("", text))
 
 
-def locate(
-    header: Sequence[Cell], layouts: Sequence[Layout], chosen: Mapping[str, str]
-) -> tuple[Layout, dict[str, int]] | None:
+def locate(header: Sequence[Cell], layouts: Sequence[Layout], hints: Hints) -> tuple[Layout, dict[str, int]] | None:
     """The first layout that this row is a header for, and the place of each of its columns."""
     header = header[:1000]
     exact, plain = [_key(cell) for cell in header], [_plain_key(cell) for cell in header]
+    chosen = {name: heading for name, heading in hints.columns.items() if not hints.shared or _key(heading) in exact}
     for layout in layouts:
         named = {name: _key(heading) for name, heading in chosen.items() if name in layout.names}
         if len(named) < len(chosen) or not all(key in exact for key in named.values()):
@@ -96,7 +96,8 @@ def no_header(path: Path, rows: list[list[Cell]], layouts: Sequence[Layout], cho
     for heading in chosen.values():
         if not any(_key(heading) == _key(cell) for cells in rows for cell in cells):
             return f"{path} has no column '{heading}', which --columns names; it has: {has}"
-    needs = "; ".join(f"{layout.name} needs {', '.join(f'`{n}`' for n in layout.required)}" for layout in layouts)
+    usual = {layout.name: layout.required for layout in reversed(layouts)}
+    needs = "; ".join(f"{name} needs {', '.join(f'`{n}`' for n in usual[name])}" for name in reversed(usual))
     return (
         f"{path} has no header that refwatch knows: {needs}. It has: {has}. "
         f"Name the columns, as in --columns '{layouts[0].required[0]}=Your heading', or give a --separator"

@@ -14,3 +14,4 @@ class Hints:
     decimal: str | None = None  # "." or ","
     day_first: bool | None = None
     sheet: str | None = None
+    shared: bool = False  # among several files, so that each need have only some of the `columns`

@@ -25,6 +25,8 @@ __all__ = ["Hints", "Layout", "Table", "read_table"]
 T = TypeVar("T")
 
 _HEADER_WITHIN = 50
+_LONGEST_NAME = 160
+_HOURS = re.compile(r"\s?(h|hrs?|hours)$")
 _BLANK = {"", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none", "\\n"}
 _YES = "1 1.0 1,0 1.00 true t yes y x ✓ failed failure fail ja wahr oui vrai si sí так да истина істина"
 _NO = "0 0.0 0,0 0.00 false no n censored suspended running working ok s nein falsch non faux ні нет ложь хибність"
@@ -43,6 +45,7 @@ class Table:
     headings: Mapping[str, str]
     separator: str | None
     hints: Hints
+    ignored: list[str]  # the other headings
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -53,11 +56,14 @@ class Table:
     def error(self, row: int, name: str, problem: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}, column `{self.headings.get(name, name)}`: {problem}")
 
+    def cells(self, name: str) -> Sequence[Cell]:
+        return self.columns.get(name) or [""] * len(self)
+
     def parsed(self, name: str, parse: Callable[[Cell], T]) -> list[T | None]:
         """None for a blank cell or an absent column. `parse` raises ValueError."""
         values: list[T | None] = []
         try:
-            for cell in self.columns.get(name) or [""] * len(self):
+            for cell in self.cells(name):
                 values.append(None if isinstance(cell, str) and cell.lower() in _BLANK else parse(cell))
         except ValueError as error:
             raise self.error(len(values), name, str(error)) from None
@@ -74,18 +80,26 @@ class Table:
     def texts(self, name: str) -> list[str]:
         return self.filled(name, self.optional_texts(name))
 
+    def optional_names(self, name: str) -> list[str | None]:
+        """Short texts that identify something. A station may well be called NONE."""
+        names = [text_in(cell) or None for cell in self.cells(name)] if name == "station" else self.optional_texts(name)
+        for row, text in enumerate(names):
+            if text and (len(text) > _LONGEST_NAME or not text.isprintable()):
+                raise self.error(row, name, f"{text[:40]!r} is not up to {_LONGEST_NAME} printable characters")
+        return names
+
+    def number_in(self, name: str, cell: Cell) -> float:
+        if isinstance(cell, float):
+            return cell
+        text = _HOURS.sub("", str(cell)) if name.endswith("hours") else str(cell)
+        # Only a file that is separated by commas is sure to come from a land of decimal points.
+        return parse_number(text, self._decimals[name] or ("." if self.separator == "," and "," not in text else None))
+
     def optional_numbers(
         self, name: str, *, least: float = -1e300, most: float = 1e300, whole: bool = False
     ) -> list[float | None]:
-        decimal = self.hints.decimal or decimal_mark(self._strings(name)) or self._decimal
-
         def parse(cell: Cell) -> float:
-            if isinstance(cell, float):
-                value = cell
-            else:
-                text = re.sub(r"\s?(h|hrs?|hours)$", "", str(cell)) if name.endswith("hours") else str(cell)
-                # Only a file that is separated by commas is sure to come from a land of decimal points.
-                value = parse_number(text, decimal or ("." if self.separator == "," and "," not in text else None))
+            value = self.number_in(name, cell)
             if not least <= value <= most:
                 raise ValueError(f"{value:g} is {f'less than {least:g}' if value < least else f'more than {most:g}'}")
             if whole and value % 1:
@@ -118,14 +132,21 @@ class Table:
         return (cell for name in names for cell in self.columns.get(name, ()) if isinstance(cell, str))
 
     @cached_property
-    def _decimal(self) -> str | None:
-        return decimal_mark(self._strings(*(name for name in self.columns if name not in self.layout.labels)))
+    def _decimals(self) -> dict[str, str | None]:
+        """Each column's decimal mark, or failing that another column's."""
+        own = {name: self.hints.decimal or decimal_mark(self._strings(name)) for name in self._figures}
+        any_mark = self.hints.decimal or next(filter(None, own.values()), None)
+        return {name: own.get(name) or any_mark for name in self.columns}
+
+    @property
+    def _figures(self) -> list[str]:
+        return [name for name in self.columns if name not in self.layout.labels]
 
     @cached_property
     def _day_first(self) -> bool | None:
         if self.hints.day_first is not None:
             return self.hints.day_first
-        return day_comes_first(self._strings(*(name for name in self.columns if name not in self.layout.labels)))
+        return day_comes_first(self._strings(*self._figures))
 
 
 def text_in(cell: Cell) -> str:
@@ -151,7 +172,7 @@ def read_table(path: Path, *layouts: Layout, hints: Hints | None = None) -> Tabl
         try:
             for row in islice(grid.rows, _HEADER_WITHIN):
                 top.append(row)
-                if located := locate(row[1], layouts, hints.columns):
+                if located := locate(row[1], layouts, hints):
                     found.append((grid, top, *located))
                     break
         except InputError as error:  # perhaps only at this separator
@@ -171,7 +192,8 @@ def read_table(path: Path, *layouts: Layout, hints: Hints | None = None) -> Tabl
         raise InputError(f"{path} has no rows below its header")
     columns = {name: [cells[i] if i < len(cells) else "" for _, cells in rows] for name, i in places.items()}
     headings = {name: text_in(header[i]) for name, i in places.items()}
-    return Table(path, layout, [line for line, _ in rows], columns, headings, grid.separator, hints)
+    ignored = [text_in(cell)[:40] for i, cell in enumerate(header[:100]) if cell != "" and i not in places.values()]
+    return Table(path, layout, [line for line, _ in rows], columns, headings, grid.separator, hints, ignored)
 
 
 def _body(path: Path, grid: Grid, header: list[Cell]) -> Iterator[Row]:

@@ -4,9 +4,11 @@ import sqlite3
 from dataclasses import astuple
 from typing import Any
 
+from adapters.storage import imports
 from adapters.storage.database import Write, dump, load, load_state
 from collector.blindness import BlindSpell
 from collector.changes import Changes
+from collector.merge import merge
 from collector.outage import Cause, Evidence, Outage
 from collector.record import Saved
 from collector.service import Installation, Stint
@@ -82,6 +84,11 @@ def installations(db: sqlite3.Connection) -> list[Installation]:
 
 
 def history(db: sqlite3.Connection) -> History:
+    """What refwatch saw, and what was imported."""
+    return merge(watched(db), imports.load(db)).history
+
+
+def watched(db: sqlite3.Connection) -> History:
     return History(installations(db), [Stint(*row) for row in db.execute("SELECT * FROM stints")], outages(db))
 
 

@@ -47,7 +47,8 @@ def add_outage(
     db: sqlite3.Connection, station: str, start: float, end: float, cause: Cause, note: str, now: float
 ) -> Outage:
     """Record an outage that refwatch did not see."""
-    starts = [each.start for each in record.installations(db) if each.station == station]
+    history = record.history(db)
+    starts = [each.start for each in history.installations if each.station == station]
     if not starts:
         known = [name for (name,) in db.execute("SELECT DISTINCT station FROM installations LIMIT 50")]
         hint = f"; {nearest(station, known)}" if known else ""
@@ -59,7 +60,7 @@ def add_outage(
     if start < min(starts):
         raise InputError(
             f"the record of {station} starts on {spoken_time(min(starts))}. To count earlier failures, "
-            "count the earlier hours too: set `in_service_since`"
+            "count the earlier hours too: set `in_service_since`, or use `refwatch import`"
         )
     overlapping = "station = ? AND start <= ? AND (end IS NULL OR end >= ?)"
     if clashes := record.outages(db, overlapping, (station, end, start)):

@@ -1,98 +1,133 @@
 """estimate."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from adapters.errors import InputError
-from refwatch.cli.common import ANALYZE, JsonOption, print_json, print_table, say
+from refwatch.cli import table_options as reading
+from refwatch.cli.common import ANALYZE, JsonOption, print_json, say
+from refwatch.cli.history import KindOption, UntilOption, file_text, moment_from
+
+if TYPE_CHECKING:
+    from estimator import Settings, Spell
+
+UnitsOption = Annotated[int | None, typer.Option(min=1, max=10**9, help="How many units there are.")]
+HoursOption = Annotated[float | None, typer.Option(min=0, max=1e9, help="How long each has run.")]
+FailuresOption = Annotated[int, typer.Option(min=0, help="How many of them failed at that age.")]
+ConfidenceOption = Annotated[float, typer.Option(help="q: the confidence of the bounds.")]
+DistributionOption = Annotated[str, typer.Option(metavar="dn|dm", help="DN for electronics, DM for mechanical wear.")]
+ErrorOption = Annotated[float, typer.Option(help="ξ: the relative error that is acceptable.")]
+TargetOption = Annotated[float | None, typer.Option(help="A mean life to judge the units against.")]
+CV_HELP = "ν: the assumed spread of lives, as a share of the mean."
+
+
+def settings_from(**values: Any) -> "Settings":
+    from estimator import Settings
+
+    try:
+        return Settings(**values | {"distribution": values["distribution"].lower()})
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def like_units(units: int, hours: float, failures: int) -> list["Spell"]:
+    from estimator import Spell
+
+    if failures > units:
+        raise InputError("--failures cannot exceed --units; describe repaired units in a spell file")
+    if not hours >= 0:
+        raise InputError("--hours must be a number")
+    return [Spell(hours, failed, count) for failed, count in ((False, units - failures), (True, failures)) if count]
 
 
 def estimate(
-    file: Annotated[Path | None, typer.Argument(help="A spell file, with the columns `hours` and `failed`.")] = None,
-    units: Annotated[int | None, typer.Option(min=1, max=10**9, help="Instead of a file: how many units.")] = None,
-    hours: Annotated[float | None, typer.Option(min=0, max=1e9, help="How long each has run.")] = None,
-    failures: Annotated[int, typer.Option(min=0, help="How many of them failed at that age.")] = 0,
-    confidence: float = 0.9,
-    cv: Annotated[float, typer.Option(help="ν: the assumed spread of lives, as a share of the mean.")] = 0.8,
-    cv_low: float = 0.5,
-    cv_high: float = 1.0,
+    files: Annotated[list[Path] | None, typer.Argument(help="Tables, IGS site logs, or folders of site logs.")] = None,
+    units: UnitsOption = None,
+    hours: HoursOption = None,
+    failures: FailuresOption = 0,
+    until: UntilOption = None,
+    group: Annotated[str | None, typer.Option(help="Only this model or group.")] = None,
+    confidence: ConfidenceOption = 0.9,
+    distribution: DistributionOption = "dn",
+    cv: Annotated[float, typer.Option(help=CV_HELP)] = 0.8,
+    cv_low: Annotated[float, typer.Option(help="The least that ν might be.")] = 0.5,
+    cv_high: Annotated[float, typer.Option(help="The most that ν might be.")] = 1.0,
     gamma: Annotated[float, typer.Option(help="The share that survives the γ-percent life.")] = 0.9,
     mission_hours: Annotated[float, typer.Option(help="The age at which to give the reliability.")] = 8760,
     interval_from_hours: Annotated[float | None, typer.Option(help="Default: the units' present age.")] = None,
     interval_to_hours: Annotated[float | None, typer.Option(help="Default: one mission later.")] = None,
-    target_mttf_hours: Annotated[float | None, typer.Option(help="A mean life to judge the units against.")] = None,
+    allowed_error: ErrorOption = 0.4,
+    target_mttf_hours: TargetOption = None,
+    spares_horizon_hours: Annotated[float, typer.Option(help="How long the spares must last.")] = 8760,
+    spares_probability: Annotated[float, typer.Option(help="The chance that they do.")] = 0.95,
+    as_printed: Annotated[bool, typer.Option("--as-printed", help="Follow the source's worked example.")] = False,
+    plot: Annotated[Path | None, typer.Option(help="Draw the reliability curve: a .png, .svg or .pdf.")] = None,
+    kind: KindOption = None,
+    columns: reading.ColumnsOption = None,
+    dates: reading.DatesOption = None,
+    decimal: reading.DecimalOption = None,
+    separator: reading.SeparatorOption = None,
+    encoding: reading.EncodingOption = None,
+    sheet: reading.SheetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Estimate reliability from a file or from two numbers, without a daemon."""
+    """Estimate reliability and spares from service history, or from --units and --hours, without a daemon."""
+    import time
     from dataclasses import asdict
 
     import estimator
-    from adapters.files.spells import read_spells
+    from refwatch.cli.estimate_text import print_estimates
+    from refwatch.estimates import by_group, for_estimator
 
-    try:
-        settings = estimator.Settings(
-            confidence=confidence,
-            cv=cv,
-            cv_low=cv_low,
-            cv_high=cv_high,
-            gamma=gamma,
-            mission_hours=mission_hours,
-            interval_from_hours=interval_from_hours,
-            interval_to_hours=interval_to_hours,
-            target_mttf_hours=target_mttf_hours,
-        )
-        if file and units is None and hours is None and not failures:
-            groups = read_spells(file)
-        elif file or units is None or hours is None:
-            raise InputError("give either a spell file, or both --units and --hours")
-        elif failures > units:
-            raise InputError("--failures cannot exceed --units; describe repaired units in a spell file")
-        else:
-            counts = {False: units - failures, True: failures}
-            groups = {"all": [estimator.Spell(hours, failed, count) for failed, count in counts.items() if count]}
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    results = [asdict(estimator.estimate(spells, settings, group=group)) for group, spells in sorted(groups.items())]
+    settings = settings_from(
+        confidence=confidence,
+        distribution=distribution,
+        cv=cv,
+        cv_low=cv_low,
+        cv_high=cv_high,
+        gamma=gamma,
+        mission_hours=mission_hours,
+        interval_from_hours=interval_from_hours,
+        interval_to_hours=interval_to_hours,
+        allowed_error=allowed_error,
+        target_mttf_hours=target_mttf_hours,
+        spares_horizon_hours=spares_horizon_hours,
+        spares_probability=spares_probability,
+        as_printed=as_printed,
+    )
+    notes: list[str] = []
+    read = []
+    if files and units is None and hours is None and not failures:
+        from adapters.files.service import read_history
+        from refwatch.importing import spells_of
+
+        hints = reading.hints_from(columns, dates, decimal, separator, encoding, sheet)
+        now, last = time.time(), moment_from("--until", until, dates)
+        found = read_history(files, hints, kind, last, now)
+        groups = {name: [*map(for_estimator, each)] for name, each in by_group(spells_of(found, last, now)).items()}
+        notes, read = found.notes, found.files
+        if last is not None and last > now:
+            notes.append("--until is in the future, so these figures count hours that have not been run yet.")
+    elif files or units is None or hours is None:
+        raise InputError("give either files of service history, or both --units and --hours")
+    else:
+        groups = {"all": like_units(units, hours, failures)}
+    names = sorted(name for name in groups if group is None or name.casefold() == group.casefold())
+    if not names:
+        raise InputError(f"there is no group '{group}'; there are: {', '.join(sorted(groups)[:30])}")
+    results = [estimator.estimate(groups[name], settings, group=name) for name in names]
+    if plot:
+        from refwatch import reliability_plot
+
+        reliability_plot.plot(plot, [(result, groups[result.group]) for result in results])
     if as_json:
-        print_json({"groups": results})
+        print_json({"groups": [asdict(result) for result in results], "notes": notes})
         return
-    for result in results:
-        _print_estimate(result, named=len(results) > 1 or result["group"] != "all")
-
-
-def _print_estimate(result: dict[str, Any], named: bool) -> None:
-    from refwatch.estimates import METHOD_NAMES, headline, hours_text, target_text
-
-    def chance(value: float | None) -> str:
-        return "–" if value is None else ">0.999" if value > 0.999 else f"{value:.3f}"
-
-    settings, (start, end) = result["settings"], result["interval_hours"]
-    indicators = [
-        ("mttf", "Mean life", hours_text),
-        ("gamma_life", f"{100 * settings['gamma']:g}% life", hours_text),
-        ("reliability", f"Reliability at {hours_text(settings['mission_hours'])}", chance),
-        ("interval_reliability", f"Reliability, {hours_text(start)} to {hours_text(end)}", chance),
-    ]
-    methods = {
-        "calibrated": "Calibrated",
-        "standard": METHOD_NAMES[result["standard"]["method"]].capitalize(),
-    }
-    rows = [
-        [name if key == "mttf" else "", title, *map(show, result[method][key].values())]
-        for method, name in (methods | {"constant_rate": "Constant rate"}).items()
-        for key, title, show in indicators
-        if key in result[method]
-    ]
-    say(f"{result['group']}: {headline(result)}\n" if named else f"{headline(result)}\n")
-    print_table(["Method", "Indicator", "Lower", "Point", "Upper"], rows, numbers_from=2)
-    say()
-    if lowest := result["lower_over_cv_range"]:
-        low, high = min(settings["cv_low"], settings["cv"]), max(settings["cv_high"], settings["cv"])
-        say(f"If ν lies anywhere from {low:g} to {high:g}, the lower bound is at least {hours_text(lowest)}.")
-    for sentence in filter(None, [target_text(result), *result["warnings"]]):
-        say(sentence)
+    print_estimates([asdict(result) for result in results])
+    for line in ["", *map(file_text, read), *notes] if read else ():
+        say(line)
 
 
 def register(root: typer.Typer) -> None:

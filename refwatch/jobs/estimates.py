@@ -5,13 +5,21 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from adapters.storage import line_protocol, record, results
+from adapters.storage import imports, line_protocol, record, results
 from adapters.storage.database import load_state, save_state
 from collector.alerts import Condition
 from collector.degradation import Trend
-from collector.spells import spells
 from estimator import estimate
-from refwatch.estimates import KIND, METHOD_NAMES, by_group, for_estimator, headline, hours_text, target_text
+from refwatch.estimates import (
+    KIND,
+    METHOD_NAMES,
+    by_group,
+    fleet_spells,
+    for_estimator,
+    headline,
+    hours_text,
+    target_text,
+)
 from refwatch.jobs.base import Job
 from refwatch.monitor import Monitor
 
@@ -28,14 +36,20 @@ class EstimateJob(Job):
         super().__init__(monitor)
         self._trends = monitor.database.read(lambda db: load_state(db, "trends", _TRENDS) or {})
         self._revision = -1
+        self._imports = self._imports_estimated = 0
 
     @property
     def every(self) -> float:
         config = self.monitor.config
         return min([config.estimator.every, *(group.every for group in config.groups.values() if group.every)])
 
+    async def run_if_due(self) -> None:
+        self._imports = await self.monitor.read(imports.revision)  # another process writes them
+        await super().run_if_due()
+
     def is_due(self) -> bool:
-        return self._revision != self.monitor.record.timeline.revision or super().is_due()
+        changed = self._revision != self.monitor.record.timeline.revision or self._imports != self._imports_estimated
+        return changed or super().is_due()
 
     async def run(self) -> None:
         monitor = self.monitor
@@ -49,12 +63,13 @@ class EstimateJob(Job):
         monitor.journal.add(results.save(KIND, now, {group: outcome.estimate for group, outcome in outcomes.items()}))
         monitor.journal.add(save_state("trends", self._trends, _TRENDS))
         monitor.export(line_protocol.estimate_line(outcome.estimate, now) for outcome in outcomes.values())
-        self._revision = revision
+        self._revision, self._imports_estimated = revision, self._imports
         await monitor.journal.commit()
 
     def _estimate(self) -> dict[str, Outcome]:
         outcomes = {}
-        for group, members in by_group(spells(self.monitor.database.read(record.history))).items():
+        history = self.monitor.database.read(record.history)
+        for group, members in by_group(fleet_spells(history, self.monitor.record.plan)).items():
             settings, _ = self.monitor.config.assumptions(group)
             result = estimate(map(for_estimator, members), settings, group=group)
             first_failure = min((spell.failure.start for spell in members if spell.failure), default=None)
@@ -67,7 +82,7 @@ class EstimateJob(Job):
         methods = (result["calibrated"], result["standard"])
         lowers = {method["method"]: lower for method in methods if (lower := method["mttf"]["lower"])}
         # Only these settings move a bound.
-        basis = repr((settings.confidence, settings.cv, settings.cv_range[1]))
+        basis = repr((settings.confidence, settings.cv, settings.cv_range[1], settings.distribution))
         trend.update(basis, lowers, outcome.first_failure_at, degrade_by, now)
         if trend.degraded:
             summary = f"The reliability estimate of {group} has degraded"
@@ -91,4 +106,5 @@ def _degradation_text(trend: Trend, result: dict[str, Any]) -> str:
 def _advice(result: dict[str, Any]) -> str:
     if result["unconfirmed"]:
         return f"Unconfirmed failures: {result['unconfirmed']}. Check them with `refwatch outages --review` first."
-    return "Check that the stock of spares still suffices."
+    stock = f" {result['spares']['summary']}" if result["spares"] else ""
+    return f"Check that the stock of spares still suffices.{stock}"

@@ -1,0 +1,116 @@
+"""Installation tables and failure logs."""
+
+import re
+from collections import Counter
+
+from adapters.files.grids import Cell
+from adapters.files.reasons import means_failure
+from adapters.files.site_logs import real_serial
+from adapters.files.table import Layout, Table
+from collector.past import LoggedFailure, Stay
+
+_STILL_THERE = re.compile(
+    r"present|current|now|ongoing|open|active|(still )?(installed|running|in service|in use)|\(?ccyy.*|0000-00-00.*|0"
+    r"|дотепер|працює|работает",
+    re.IGNORECASE,
+)
+_OF_A_STAY = ("station", "model", "serial", "group", "start", "end", "reason", "failed")
+_FITTING = {"start": "date installed, installed, install date, installation date, installed on"}
+_FAILED_ON = "failure date, date of failure, failed on, failed at, date failed, failure time, дата відмови, дата отказа"
+_LOG_HEADINGS = {
+    "end": "repaired, repair date, date repaired, repaired on, restored, fixed, back, end date, end time, to, until",
+    "reason": "cause, failure cause, причина",
+    "failed": "",
+}
+
+
+def _installations(*required: str, synonyms: dict[str, str] | None = None) -> Layout:
+    optional = tuple(name for name in _OF_A_STAY if name not in required)
+    return Layout("an installation table", required, optional, synonyms or {})
+
+
+def _log(who: str, when: str, *also: str) -> Layout:
+    optional = tuple(
+        name for name in ("station", "serial", "end", "reason", "failed", "confirmed") if name not in (who, *also)
+    )
+    return Layout("a failure log", (who, "time", *also), optional, _LOG_HEADINGS | {"time": when})
+
+
+INSTALLATIONS = (
+    _installations("station", "model", "start", "end"),
+    _installations("serial", "start", "end"),
+    _installations("station", "start", "end", synonyms=_FITTING),
+)
+ANY_INSTALLATIONS = (_installations("station", "start"), _installations("serial", "start"))
+_ANY_TIME = f"{_FAILED_ON}, date, date time, timestamp, when, failed, дата"
+FAILURES = (
+    _log("station", _ANY_TIME),
+    _log("serial", _ANY_TIME),
+    _log("station", "start, start date, start time, from", "reason"),
+)
+ANY_FAILURES = tuple(_log(who, f"{_ANY_TIME}, start, start date, start time, from") for who in ("station", "serial"))
+
+
+def stays_in(table: Table, known_until: float, notes: list[str]) -> list[Stay]:
+    stations = table.filled("station", table.optional_names("station")) if table.has("station") else [""] * len(table)
+    models, groups = table.optional_names("model"), table.optional_names("group")
+    serials = [real_serial(text) for text in table.optional_names("serial")]
+    starts, ends = table.moments("start"), _ends(table)
+    verdicts = _verdicts(table, [end is not None for end in ends], "taken as no reason", notes)
+    stays = []
+    for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        if end is not None and end < start:
+            raise table.error(row, "end", "it is before the start")
+        if end is None and verdicts[row]:
+            raise table.error(row, "end", "the unit failed, so it needs the date on which it did")
+        if not stations[row] and serials[row] is None:
+            raise table.error(row, "serial", "without a station, a unit needs a real serial number")
+        last, verdict = (max(start, known_until), None) if end is None else (end, verdicts[row])
+        stays.append(Stay(stations[row], models[row], serials[row], groups[row], start, last, end is None, verdict))
+    return stays
+
+
+def failures_in(table: Table, notes: list[str]) -> list[LoggedFailure]:
+    """Every row is a failure, unless its cause says otherwise."""
+    stations, serials = table.optional_names("station"), [real_serial(s) for s in table.optional_names("serial")]
+    times, ends, confirmed = table.moments("time"), _ends(table), table.optional_flags("confirmed")
+    verdicts = _verdicts(table, [True] * len(table), "taken as failures", notes)
+    failures = []
+    for row, (time, end) in enumerate(zip(times, ends, strict=True)):
+        if stations[row] is None and serials[row] is None:
+            raise table.error(row, table.layout.required[0], "it has no value")
+        if end is not None and end < time:
+            raise table.error(row, "end", "it is before the failure")
+        if verdicts[row] is not False:
+            down, origin = end is None and table.has("end"), f"{table.path}, line {table.lines[row]}"
+            failures.append(
+                LoggedFailure(stations[row], serials[row], time, end, down, confirmed[row] is not False, origin)
+            )
+    return failures
+
+
+def _ends(table: Table) -> list[float | None]:
+    def end_in(cell: Cell) -> float | None:
+        return None if _STILL_THERE.fullmatch(str(cell)) else table.moment_in(cell)
+
+    return table.parsed("end", end_in)
+
+
+def _verdicts(table: Table, ended: list[bool], otherwise: str, notes: list[str]) -> list[bool | None]:
+    """A `failed` column beats the words. How the words were taken goes in the notes, for the user to check."""
+    verdicts = table.optional_flags("failed")
+    taken: dict[bool | None, Counter[str]] = {True: Counter(), False: Counter(), None: Counter()}
+    for row, reason in enumerate(table.optional_texts("reason")):
+        if reason and verdicts[row] is None and ended[row]:
+            verdicts[row] = means_failure(reason[:500])
+            taken[verdicts[row]][reason[:40].lower()] += 1
+    titles = {True: "taken as failures", False: "not taken as failures", None: f"not understood, and {otherwise}"}
+    parts = [
+        f"{titles[verdict]}: {', '.join(f'{words!r} ({n})' for words, n in reasons.most_common(8))}"
+        + (f" and {len(reasons) - 8} more" if len(reasons) > 8 else "")
+        for verdict, reasons in taken.items()
+        if reasons
+    ]
+    if parts:
+        notes.append(f"{table.path}: reasons {'; '.join(parts)}. A yes/no column `failed` overrides them.")
+    return verdicts

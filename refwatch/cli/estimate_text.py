@@ -1,0 +1,112 @@
+"""Estimates for the terminal: the sentence to act on first, and the figures last."""
+
+from typing import Any
+
+from refwatch.cli.common import print_table, say
+
+_IN_FULL_UP_TO = 3
+
+
+def print_estimates(results: list[dict[str, Any]]) -> None:
+    """The group with the most units in service leads."""
+    results = sorted(results, key=lambda result: (-(result["spares"] or {}).get("units", 0), -result["hours"]))
+    in_full = len(results) <= _IN_FULL_UP_TO
+    for number, result in enumerate(results if in_full else results[:1]):
+        if number:
+            say()
+        _print_sentences(result, named=len(results) > 1 or result["group"] != "all")
+        if in_full:
+            _print_indicators(result)
+            _print_fits(result)
+    if not in_full:
+        _print_overview(results)
+
+
+def _print_sentences(result: dict[str, Any], named: bool) -> None:
+    from refwatch.estimates import headline, hours_text, target_text
+
+    settings = result["settings"]
+    say(f"{result['group']}: {headline(result)}" if named else headline(result))
+    say()
+    for sentence in filter(None, [result["spares"] and result["spares"]["summary"], target_text(result)]):
+        say(sentence)
+    if lowest := result["lower_over_cv_range"]:
+        low, high = min(settings["cv_low"], settings["cv"]), max(settings["cv_high"], settings["cv"])
+        say(f"If ν lies anywhere from {low:g} to {high:g}, the lower bound is at least {hours_text(lowest)}.")
+    if (check := result["model_check"]) and check["summary"] not in result["warnings"]:
+        say(check["summary"])
+    for warning in result["warnings"]:
+        say(f"Warning: {warning}")
+    say()
+
+
+def _print_indicators(result: dict[str, Any]) -> None:
+    from refwatch.estimates import METHOD_NAMES, hours_text
+
+    def chance(value: float | None) -> str:
+        return "–" if value is None else ">0.999" if value > 0.999 else f"{value:.3f}"
+
+    def error(method: str, key: str) -> str:
+        found = result[method].get("relative_error", {}).get(key)
+        if not found or found["lower"] is None:
+            return "–"
+        return f"{found['lower']:.2f}{'' if found['acceptable'] else '*'}"
+
+    settings, (start, end) = result["settings"], result["interval_hours"]
+    indicators = [
+        ("mttf", "Mean life", hours_text),
+        ("gamma_life", f"{100 * settings['gamma']:g}% life", hours_text),
+        ("reliability", f"Reliability at {hours_text(settings['mission_hours'])}", chance),
+        ("interval_reliability", f"Reliability, {hours_text(start)} to {hours_text(end)}", chance),
+    ]
+    standard = METHOD_NAMES[result["standard"]["method"]].capitalize()
+    rows = [
+        [name if key == "mttf" else "", title, *map(show, result[method][key].values()), error(method, key)]
+        for method, name in {"calibrated": "Calibrated", "standard": standard, "constant_rate": "Constant rate"}.items()
+        for key, title, show in indicators
+        if key in result[method]
+    ]
+    for name, mttf in (("Moments", (result["moments"] or {}).get("mttf")), ("Quantiles", result["quantile_mttf"])):
+        if mttf:
+            rows.append([name, "Mean life", "–", hours_text(mttf), "–", "–"])
+    print_table(["Method", "Indicator", "Lower", "Point", "Upper", "Error"], rows, numbers_from=2)
+    if any(row[-1].endswith("*") for row in rows):
+        say(f"* The relative error on the pessimistic side is above the allowed {settings['allowed_error']:g}.")
+
+
+def _print_fits(result: dict[str, Any]) -> None:
+    from estimator.model_check import MODEL_NAMES
+    from refwatch.estimates import hours_text
+
+    def row(fit: dict[str, Any]) -> list[str]:
+        lower, point, upper = map(hours_text, fit["mttf"].values())
+        shape = "–" if fit["shape"]["point"] is None else f"{fit['shape']['point']:.3g}"
+        point = "no finite mean" if fit["no_finite_mean"] else point
+        return [MODEL_NAMES[fit["model"]], lower, point, upper, shape, f"{fit['aic']:,.1f}"]
+
+    if result["model_check"]:
+        say()
+        header = ["Fitted model, best first", "Lower", "Mean life", "Upper", "Shape", "AIC"]
+        print_table(header, map(row, result["model_check"]["fits"]), numbers_from=1)
+
+
+def _print_overview(results: list[dict[str, Any]]) -> None:
+    from refwatch.estimates import hours_text
+
+    def row(result: dict[str, Any]) -> list[str]:
+        removals, spares, check = result["removals"], result["spares"], result["model_check"]
+        doubted = check and check["summary"] in result["warnings"]
+        return [
+            result["group"],
+            *(f"{result[key]:,.0f}" for key in ("units", "hours", "failures")),
+            hours_text(result["calibrated"]["mttf"]["lower"]) + ("*" if doubted else ""),
+            hours_text(removals and removals["lower_if_failures"]),
+            f"{spares['at_lower']['stock']:,}" if spares else "–",
+        ]
+
+    rows = [row(result) for result in results]
+    header = ["Group", "Units", "Hours", "Failures", "Mean life at least", "If removals were failures", "Spares"]
+    print_table(header, rows, numbers_from=1)
+    if any(cells[4].endswith("*") for cells in rows):
+        say("* The failures contradict the assumptions behind this bound.")
+    say("`--group NAME` gives one group in full.")
