@@ -14,6 +14,7 @@ from collector.plan import Rules
 from refwatch import estimates, views
 from refwatch.config import Config
 from refwatch.daemon import Daemon, open_daemon
+from refwatch.demo_warning import add_early_warning
 from refwatch.jobs.estimates import EstimateJob
 from refwatch.monitor import Monitor
 from refwatch.replay import replay
@@ -23,7 +24,7 @@ from simulators import Fleet, serve
 log = logging.getLogger(__name__)
 
 _VIA: tuple[str, ...] = (
-    *("leica", "leica", "mqtt", "leica+ntrip", "leica+nmea", "spider"),
+    *("leica", "leica", "mqtt", "leica", "leica+nmea", "spider"),
     *("snmp", "leica+ntrip", "mqtt", "http", "leica+rtcm", "spider"),
     *("trimble+ntrip", "septentrio+ntrip", "novatel"),
 )
@@ -47,6 +48,7 @@ async def open_demo(data_dir: Path, listen: str) -> AsyncIterator[tuple[Daemon, 
             via = tuple("leica" if entry == protocol else entry for entry in via)
     fleet = Fleet(len(via), via=via, age_hours=_HISTORY_S / HOUR, seed=_SEED)
     fleet.add_random_faults(time.time() - _CALM_S, _MEAN_LIFE_HOURS)
+    add_early_warning(fleet)
     async with serve(fleet, interval=_INTERVAL_S) as site:
         settings = {"data_dir": data_dir, "web": {"listen": listen}} | quick_timing(_INTERVAL_S)
         config = Config.model_validate(settings | config_for(site))

@@ -2,7 +2,6 @@
 
 import math
 import random
-import time
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields, replace
@@ -16,14 +15,17 @@ from adapters.files.text import read_text
 from adapters.settings import Duration, Table, nearest, parse_duration
 from refwatch.config.load import explain
 from simulators import Fault, Fleet
-from simulators.faults import HOUR, KINDS, YEAR, random_faults
+from simulators.faults import HOUR, KINDS, YEAR, batch_failures, random_faults
 from simulators.fleet import protocols
 from simulators.server import PROTOCOLS
 
 _MAX_BYTES = 2**20
 _MAX_RANDOM_STATION_YEARS = 2000
 _LIFE_SPREAD = 0.8
-_DETAILS = {each.name: each for each in fields(Fault) if each.name not in ("kind", "station", "start", "duration")}
+_TIMES = [each.name for each in fields(Fault) if each.type is float]
+_DETAILS: dict[str, Any] = {
+    each.name: each.type for each in fields(Fault) if each.name not in ("kind", "station", "start", "duration")
+}
 _KEYS = ("kind", "station", "at", "for", *_DETAILS)
 
 
@@ -67,11 +69,15 @@ class Scenario(Table):
 
         The speed-up shrinks the faults and leaves the clocks alone, for a monitor compares uptime with its own clock.
         """
-        start = time.time()
         fleet = Fleet(self.stations, via=self.via, age_hours=self.age_hours, seed=self.seed)
+        start = fleet.commissioned + self.age_hours * HOUR
         for number, entry in enumerate(self.faults, 1):
             try:
-                fleet.add(self._fault(entry, start))
+                fault = self._fault(entry)
+                # Drawn here, so that the repairs are sped up too and the seed alone decides them.
+                rng = random.Random(f"{self.seed}/fault {number}")
+                for each in batch_failures(rng, fault) if fault.kind == "bad_batch" else [fault]:
+                    fleet.add(self._sped_up(each, start))
             except ValueError as error:
                 raise InputError(f"fault {number}: {error}") from None
         for name, receiver in fleet.receivers.items() if self.random_faults else ():
@@ -81,12 +87,11 @@ class Scenario(Table):
         return fleet
 
     def _sped_up(self, fault: Fault, start: float) -> Fault:
-        speed = self.speed
-        return replace(
-            fault, start=start + fault.start / speed, duration=fault.duration / speed, warning=fault.warning / speed
-        )
+        times: dict[str, Any] = {name: getattr(fault, name) / self.speed for name in _TIMES}
+        times["start"] += start
+        return replace(fault, **times)
 
-    def _fault(self, entry: Mapping[str, Any], start: float) -> Fault:
+    def _fault(self, entry: Mapping[str, Any]) -> Fault:
         for key in entry.keys() - set(_KEYS):
             raise ValueError(f"unknown key '{key}'; {nearest(key, _KEYS)}")
         for key in {"kind", "station"} - entry.keys():
@@ -94,24 +99,25 @@ class Scenario(Table):
         kind: Any = str(entry["kind"]).strip().lower()
         if kind not in KINDS:
             raise ValueError(f"unknown fault '{kind}'; {nearest(kind, KINDS)}")
-        at = self._seconds("at", entry.get("at", "0s"))
-        duration = self._seconds("for", entry["for"]) if "for" in entry else math.inf
-        details = {key: self._detail(key, entry[key]) for key in entry.keys() & _DETAILS.keys()}
-        return Fault(kind, str(entry["station"]).strip().upper(), start + at, duration, **details)
+        at = _seconds("at", entry.get("at", "0s"))
+        duration = _seconds("for", entry["for"]) if "for" in entry else math.inf
+        details = {key: _detail(key, entry[key]) for key in entry.keys() & _DETAILS.keys()}
+        return Fault(kind, str(entry["station"]).strip().upper(), at, duration, **details)
 
-    def _detail(self, key: str, value: Any) -> Any:
-        kind: Any = _DETAILS[key].type
-        if key == "warning" or (kind is float and isinstance(value, str)):
-            return self._seconds(key, value)
-        try:
-            return TypeAdapter(kind).validate_python(value)
-        except ValidationError as error:
-            raise ValueError(f"{key}: {explain(error, {})}") from None
 
-    def _seconds(self, key: str, value: Any) -> float:
-        if not isinstance(value, str):
-            raise ValueError(f'{key} needs a unit, as in "90s" or "2h"')
-        return parse_duration(value) / self.speed
+def _detail(key: str, value: Any) -> Any:
+    if key in _TIMES:
+        return _seconds(key, value)
+    try:
+        return TypeAdapter(_DETAILS[key]).validate_python(value)
+    except ValidationError as error:
+        raise ValueError(f"{key}: {explain(error, {})}") from None
+
+
+def _seconds(key: str, value: Any) -> float:
+    if not isinstance(value, str):
+        raise ValueError(f'{key} needs a unit, as in "90s" or "2h"')
+    return parse_duration(value)
 
 
 def load_scenario(path: Path | None, overrides: Mapping[str, Any] | None = None) -> Scenario:

@@ -19,6 +19,7 @@ class Caster:
     receivers: dict[str, Receiver]
     down: bool = False
     stopped: set[str] = field(default_factory=set)  # stations that run, and do not upload
+    forbidden: set[str] = field(default_factory=set)  # mountpoints that the account may not read
     requests: int = 0
 
     async def talk(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
@@ -32,7 +33,7 @@ class Caster:
         mountpoint = target.lstrip("/")
         if not self._is_live(mountpoint):
             writer.write(b"HTTP/1.1 404 Not Found\r\n\r\n" if modern and mountpoint else self._table(modern))
-        elif headers.get("authorization") != BASIC_LOGIN:
+        elif headers.get("authorization") != BASIC_LOGIN or mountpoint in self.forbidden:
             writer.write(b'HTTP/1.0 401 Unauthorized\r\nWWW-Authenticate:Basic realm="/"\r\n\r\n')
         else:
             await self._stream(mountpoint, writer, modern)
@@ -55,7 +56,7 @@ class Caster:
         chunked = b"HTTP/1.1 200 OK\r\nContent-Type: gnss/data\r\nTransfer-Encoding: chunked\r\n\r\n"
         writer.write(chunked if modern else b"ICY 200 OK\r\n")
         async for data in self.site.epochs(self.receivers[mountpoint], rtcm.epoch):
-            if self.down or mountpoint in self.stopped:
+            if self.down or mountpoint in self.stopped | self.forbidden:
                 return
             pieces = (data[start : start + _CHUNK] for start in range(0, len(data), _CHUNK))
             writer.write(b"".join(b"%X\r\n%s\r\n" % (len(piece), piece) for piece in pieces) if modern else data)

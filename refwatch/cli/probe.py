@@ -70,7 +70,7 @@ def _assign(table: dict[str, Any], assignment: str) -> None:
         table = table.setdefault(parent, {}) if isinstance(table, dict) else table
     if not equals or not isinstance(table, dict):
         raise InputError(f"--set {key}: expected KEY=VALUE, with a key of the source")
-    if name in ("path", "pattern"):  # [0-9] or 1.3 is meant as it is typed
+    if name in ("path", "pattern") and not text.startswith(('"', "'")):  # [0] or 1.30 is meant as it is typed
         table[name] = text
         return
     try:

@@ -1,9 +1,12 @@
 import os
+import re
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
+from refwatch.demo import _VIA
+from simulators.server import PROTOCOLS
 from tests.support.daemon import COMMAND
 from tests.support.servers import until
 
@@ -27,4 +30,9 @@ async def test_the_demo_runs_from_the_built_wheel_and_shows_the_estimate_degrade
     assert demo.wait() == 0, log.read_text()
     assert "FIRING ReceiverFailed: The receiver at SIM001" in log.read_text()
     assert "The receiver at SIM002" not in log.read_text()
+    assert not re.search("is (unreadable|refused)|FIRING SourceProblem", log.read_text())
     assert "Traceback" not in log.read_text()
+
+
+def test_every_source_is_in_the_demo():
+    assert set("+".join(_VIA).split("+")) == PROTOCOLS.keys() - {"netrs"}  # an older model of `trimble`
