@@ -40,6 +40,8 @@ def report(
         first, last = (None if text is None else parse_moment(text) for text in (start, end))
     except ValueError as error:
         raise InputError(str(error)) from None
+    if output and output.is_file() and output.suffix.lower() not in (".html", ".htm") and output.stat().st_size:
+        raise InputError(f"{output} exists and is not an HTML file, so it is left alone")
     loaded, database = open_record(config)
     period = database.read(lambda db: reports.period_of(db, first, last))
     if output or not as_json:

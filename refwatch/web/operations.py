@@ -54,6 +54,7 @@ async def _body(request: web.Request, shape: type[Body]) -> Body:
     raw = await request.clone(client_max_size=_MAX_BODY_BYTES).read()
     try:
         document = json.loads(raw or b"{}")
+        json.dumps(document, ensure_ascii=False).encode()  # JSON can spell half a character, which nothing can store
     except (ValueError, RecursionError):
         raise InputError("the body is not valid JSON") from None
     if not isinstance(document, dict):

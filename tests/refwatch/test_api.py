@@ -145,6 +145,7 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         ("POST", "silences", {"match": {"alertname": "StationDwn"}, "duration": "1h"}, 400, "mean 'StationDown'"),
         ("POST", "silences", {"match": {}, "duration": "1h", "note": "x" * 2001}, 400, "longer than 2000"),
         ("POST", "maintenance", {"stations": ["B"], "duration": "1h"}, 400, "no station 'B'"),
+        ("POST", "maintenance", {"\ud800": 1}, 400, "not valid JSON"),
         ("POST", "maintenance", [], 400, "JSON object"),
         ("POST", "outages/B-1/verdict", {}, 404, "no outage"),
         ("POST", "alerts/0/acknowledge", {}, 404, "is firing"),

@@ -67,5 +67,6 @@ async def test_the_report_is_one_printable_file(tmp_path):
         assert all(part in text for part in ("<b>A</b>", "50.00%", "Plan on a mean life", "Spares", "ν = 0.8"))
         assert await page.locator("svg.chart").count() == 2
         assert (await page.pdf()).startswith(b"%PDF")
+    assert "left alone" in refwatch("report", "-o", "refwatch.toml", cwd=tmp_path).stderr
     late = refwatch("report", "--from", "2030-01-01", cwd=tmp_path)
     assert (late.returncode, "the record ends on 2026-01-01" in late.stderr) == (2, True)
