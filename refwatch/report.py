@@ -14,6 +14,7 @@ from collector.outage import Cause, Outage
 from refwatch import __version__, estimates, views
 from refwatch.availability import availability, span_of
 from refwatch.config import Config
+from refwatch.imported import Imported
 from refwatch.web import charts
 from refwatch.web.templating import templates
 
@@ -66,10 +67,12 @@ def _by_cause(outages: list[Outage], period: Interval) -> list[views.Document]:
 
 
 def html(db: sqlite3.Connection, config: Config, period: Interval) -> str:
-    report, failures = document(db, config, period), lookups.failures_by_group(db)
+    report, imported = document(db, config, period), Imported()
     until = period[1] + _grace(db, period)
     groups = [
-        charts.of_group(group, views.bound_over_time(db, group["group"], until), failures.get(group["group"], []))
+        charts.of_group(
+            group, views.bound_over_time(db, group["group"], until), imported.failures(db, 0, group["group"])
+        )
         for group in report["groups"]
     ]
     style = (files("refwatch.web") / "static/style.css").read_text(encoding="utf-8")

@@ -3,12 +3,14 @@
 import math
 import sqlite3
 from collections import Counter, defaultdict
+from itertools import groupby, zip_longest
 from typing import Any
 
 from adapters.storage import lookups, orders, readings, record, results, verdicts
 from collector.clock import iso
 from collector.outage import Cause, Outage
 from collector.record import Record
+from collector.service import ImportedInstallation
 from collector.spells import History, service, station_hours
 from collector.station import Station
 from refwatch import estimates
@@ -52,13 +54,29 @@ def station_in_full(live: Record, subject: Station, history: History) -> Documen
     hours: dict[int, float] = defaultdict(float)
     for work in service(history):
         hours[work.installation.number] += (work.end - work.start) / 3600
-    failures = Counter(outage.installation for outage in history.outages if outage.cause is Cause.FAILURE)
-    handovers = [unit.start for unit in history.installations[1:]]
-    units = [
-        {"model": unit.model, "serial": unit.serial, "start": iso(unit.start), "end": _time(end)}
-        | {"hours": round(hours[unit.number], 6), "failures": failures[unit.number]}
-        for unit, end in zip(history.installations, [*handovers, None], strict=False)
-    ]
+    failures = Counter(
+        outage.installation or max((u.number for u in history.installations if u.start <= outage.start), default=0)
+        for outage in history.outages
+        if outage.cause is Cause.FAILURE
+    )
+    units = []
+    # A unit that was imported and then met is two installations, and one stay.
+    stays = [list(stay) for _, stay in groupby(history.installations, lambda each: each.unit)]
+    for stay, following in zip_longest(stays, stays[1:]):
+        last = stay[-1]
+        end = following[0].start if following else None
+        if isinstance(last, ImportedInstallation) and not last.in_place:
+            end = last.last_seen
+        units.append(
+            {
+                "model": last.model,
+                "serial": last.serial,
+                "start": iso(stay[0].start),
+                "end": _time(end),
+                "hours": round(sum(hours[each.number] for each in stay), 6),
+                "failures": sum(failures[each.number] for each in stay),
+            }
+        )
     limits = {name: list(pair) for name, pair in subject.limits.items() if all(map(math.isfinite, pair))}
     return station(live, subject) | {"hours": round(sum(hours.values()), 6), "limits": limits, "units": units}
 

@@ -73,15 +73,16 @@ def silent_with(db: sqlite3.Connection, outage: Outage, within: float) -> list[s
     return [name for (name,) in db.execute(query, (outage.start - within, outage.start + within, outage.station))]
 
 
-def failures_by_group(db: sqlite3.Connection) -> dict[str, list[Outage]]:
-    groups: dict[str, list[Outage]] = {}
+def failures_of(db: sqlite3.Connection, group: str) -> list[Outage]:
+    found = []
     for outage in record.outages(db, "coalesce(operator_cause, automatic_cause) = 'failure'"):
         rows = db.execute("SELECT body FROM installations WHERE station = ? ORDER BY number", (outage.station,))
         if units := [load(Installation, body) for (body,) in rows]:
             numbered = [unit for unit in units if unit.number == outage.installation]
             there = numbered or [unit for unit in units if unit.start <= outage.start] or units[:1]
-            groups.setdefault(there[-1].group, []).append(outage)
-    return groups
+            if there[-1].group == group:
+                found.append(outage)
+    return found
 
 
 def result_of(db: sqlite3.Connection, kind: str, subject: str) -> Result | None:

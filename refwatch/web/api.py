@@ -8,12 +8,23 @@ from aiohttp import web
 from adapters.errors import InputError, Unreadable
 from adapters.settings import nearest
 from adapters.sources.base import Harvest
-from adapters.storage import alerts, lookups, readings, verdicts
+from adapters.storage import alerts, readings, verdicts
 from collector.clock import DAY, iso
 from collector.outage import Outage
 from refwatch import views
 from refwatch.series import series
-from refwatch.web.base import BASE_PATH, DAEMON, END_OF_TIME, deliveries, failure, moment, own_address, station_named
+from refwatch.web.base import (
+    BASE_PATH,
+    DAEMON,
+    END_OF_TIME,
+    bounds_and_failures,
+    deliveries,
+    failure,
+    moment,
+    own_address,
+    station_in_full,
+    station_named,
+)
 
 PAGE_SIZE = 10_000
 _RESOLVED_SHOWN = 1000
@@ -34,9 +45,9 @@ async def list_stations(request: web.Request) -> web.Response:
 @routes.get("/api/v1/stations/{id:[^/]+}")
 async def show_station(request: web.Request) -> web.Response:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.match_info["id"])
-    history = await monitor.read(lambda db: lookups.station_history(db, station.id))
+    document, _ = await station_in_full(request, station)
     position = views.positions(monitor.config).get(station.id)
-    return web.json_response(views.station_in_full(monitor.record, station, history) | {"position": position})
+    return web.json_response(document | {"position": position})
 
 
 @routes.get("/api/v1/stations/{id:[^/]+}/readings")
@@ -134,9 +145,7 @@ async def list_estimates(request: web.Request) -> web.Response:
 async def estimate_history(request: web.Request) -> web.Response:
     if not (group := request.query.get("group")):
         raise InputError("group: is required")
-    bounds, failures = await request.app[DAEMON].monitor.read(
-        lambda db: (views.bound_over_time(db, group, END_OF_TIME), lookups.failures_by_group(db).get(group, []))
-    )
+    bounds, failures = await bounds_and_failures(request, group)
     points = [{"time": iso(time), "lower": lower} for time, lower in bounds]
     return web.json_response({"bounds": points, "failures": [outage.as_json() for outage in failures]})
 

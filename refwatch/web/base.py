@@ -8,14 +8,19 @@ from aiohttp import web
 
 from adapters.errors import InputError
 from adapters.files.moments import parse_moment
-from adapters.storage import outbox
+from adapters.storage import lookups, outbox
+from collector.outage import Outage
+from collector.spells import History
 from collector.station import Station
+from refwatch import views
+from refwatch.imported import Imported
 
 if TYPE_CHECKING:
     from refwatch.daemon import Daemon
 
 DAEMON: "web.AppKey[Daemon]" = web.AppKey("daemon")
 BASE_PATH = web.AppKey("base_path", str)
+IMPORTED = web.AppKey("imported", Imported)
 END_OF_TIME = 1e11
 
 
@@ -40,6 +45,22 @@ def station_named(request: web.Request, station_id: str) -> Station:
     if station is None:
         raise failure(web.HTTPNotFound, f"there is no station '{station_id}'")
     return station
+
+
+async def station_in_full(request: web.Request, station: Station) -> tuple[views.Document, History]:
+    """Its document, and the part of its history that refwatch saw."""
+    monitor, imported = request.app[DAEMON].monitor, request.app[IMPORTED]
+    watched = await monitor.read(lambda db: lookups.station_history(db, station.id))
+    whole = await monitor.read(lambda db: imported.before(db, monitor.record.timeline.revision, station.id, watched))
+    return views.station_in_full(monitor.record, station, whole), watched
+
+
+async def bounds_and_failures(request: web.Request, group: str) -> tuple[list[tuple[float, float]], list[Outage]]:
+    monitor, imported = request.app[DAEMON].monitor, request.app[IMPORTED]
+    revision = monitor.record.timeline.revision
+    return await monitor.read(
+        lambda db: (views.bound_over_time(db, group, END_OF_TIME), imported.failures(db, revision, group))
+    )
 
 
 def moment(request: web.Request, name: str, default: float) -> float:

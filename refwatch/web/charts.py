@@ -49,11 +49,14 @@ def round_ticks(low: float, high: float, about: int = 5) -> list[float]:
     return [step * n for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 
-def survival(hours: float, mean: float, cv: float) -> float:
-    """The DN distribution's, without SciPy, which would double the memory of a daemon that only draws."""
+def survival(hours: float, mean: float, cv: float, distribution: str) -> float:
+    """Without SciPy, which would double the memory of a daemon that only draws."""
     if hours <= 0:
         return 1.0
     x = hours / mean
+    if distribution == "dm":
+        x *= 1 + cv**2 / 2  # its scale is the median
+        return math.erfc((x - 1) / (cv * math.sqrt(2 * x))) / 2
     near, far = ((x + sign) / (cv * math.sqrt(2 * x)) for sign in (-1, 1))
     # erfc underflows where the factor before it overflows, so there their product is taken in the limit.
     tail = math.exp(2 / cv**2) * math.erfc(far) if far < 25 else math.exp(-(near**2)) / (far * math.sqrt(math.pi))
@@ -66,7 +69,7 @@ def of_group(estimate: Mapping[str, Any], bounds: Sequence[Point], failures: Seq
 
 
 def _curve(estimate: Mapping[str, Any]) -> Chart | None:
-    mttf, cv = estimate["calibrated"]["mttf"], estimate["settings"]["cv"]
+    mttf, law = estimate["calibrated"]["mttf"], (estimate["settings"]["cv"], estimate["settings"]["distribution"])
     if not mttf["lower"]:
         return None
     last = 2 * mttf["lower"]
@@ -77,7 +80,7 @@ def _curve(estimate: Mapping[str, Any]) -> Chart | None:
     return Chart(
         [Mark(x(tick * unit), f"{tick:,g} {name}") for tick in round_ticks(0, last / unit)],
         [Mark(y(tick), f"{tick:.0%}") for tick in round_ticks(0, 1)],
-        {label: _path([(x(t), y(survival(t, mean, cv))) for t in ages]) for label, mean in means.items() if mean},
+        {label: _path([(x(t), y(survival(t, mean, *law))) for t in ages]) for label, mean in means.items() if mean},
     )
 
 

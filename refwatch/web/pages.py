@@ -1,6 +1,5 @@
 """The dashboard's pages. They only read; their buttons call the API."""
 
-import sqlite3
 from collections import Counter
 from typing import Any
 
@@ -12,7 +11,7 @@ from collector.clock import DAY, HOUR
 from refwatch import views
 from refwatch.web import charts, fleet
 from refwatch.web.api import outage_named, with_evidence
-from refwatch.web.base import DAEMON, END_OF_TIME, deliveries, station_named
+from refwatch.web.base import DAEMON, bounds_and_failures, deliveries, station_in_full, station_named
 from refwatch.web.rendering import page
 
 _RANGES = {"1 hour": HOUR, "1 day": DAY, "7 days": 7 * DAY, "30 days": 30 * DAY, "1 year": 365 * DAY, "All": None}
@@ -60,12 +59,9 @@ async def show_fleet(request: web.Request) -> web.Response:
 @routes.get("/station")
 async def show_station(request: web.Request) -> web.Response:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.query.get("id", ""))
-    history, drift, excursions = await monitor.read(
-        lambda db: (
-            lookups.station_history(db, station.id),
-            views.analyses(db, "drift", station.id),
-            views.analyses(db, "excursions", station.id),
-        )
+    document, history = await station_in_full(request, station)
+    drift, excursions = await monitor.read(
+        lambda db: [views.analyses(db, k, station.id) for k in ("drift", "excursions")]
     )
     asked, end = request.query.get("range", ""), monitor.clock.now()
     chosen = asked if asked in _RANGES else "1 day"
@@ -76,7 +72,7 @@ async def show_station(request: web.Request) -> web.Response:
     return await _page(
         request,
         "station.html",
-        station=views.station_in_full(monitor.record, station, history),
+        station=document,
         alerts=monitor.dispatch.describe(_by_urgency(firing)),
         ranges=_RANGES,
         chosen=chosen,
@@ -90,20 +86,18 @@ async def show_station(request: web.Request) -> web.Response:
 
 @routes.get("/reliability")
 async def show_reliability(request: web.Request) -> web.Response:
-    def gather(db: sqlite3.Connection) -> dict[str, Any]:
-        estimates = {estimate["group"]: estimate for estimate in views.latest_estimates(db)}
-        name = request.query.get("group", "")
-        name = name if name in estimates else max(estimates, key=lambda each: estimates[each]["units"], default="")
-        bounds, failures = views.bound_over_time(db, name, END_OF_TIME), lookups.failures_by_group(db).get(name, [])
-        return {
-            "names": list(estimates),
-            "group": charts.of_group(estimates[name], bounds, failures) if estimates else None,
+    monitor, name = request.app[DAEMON].monitor, request.query.get("group", "")
+    estimates = {estimate["group"]: estimate for estimate in await monitor.read(views.latest_estimates)}
+    name = name if name in estimates else max(estimates, key=lambda each: estimates[each]["units"], default="")
+    group = charts.of_group(estimates[name], *await bounds_and_failures(request, name)) if estimates else None
+    analyses = await monitor.read(
+        lambda db: {
             "rate_change": views.analyses(db, "rate_change", name),
             "flow": views.analyses(db, "flow", name),
             "regions": views.analyses(db, "network"),
         }
-
-    return await _page(request, "reliability.html", **await request.app[DAEMON].monitor.read(gather))
+    )
+    return await _page(request, "reliability.html", names=list(estimates), group=group, **analyses)
 
 
 @routes.get("/review")

@@ -16,9 +16,10 @@ from adapters.errors import InputError, RunError, StorageError
 from adapters.http import FEED_REPLY_BYTES
 from adapters.storage.orders import NotOnRecord
 from refwatch.data_dir import READ_TOKEN_FILE, TOKEN_FILE, generated_token
+from refwatch.imported import Imported
 from refwatch.web import api, health, login, openapi, operations, pages
 from refwatch.web.access import ACCESS, Access, Role, guard
-from refwatch.web.base import BASE_PATH, DAEMON, own_address, own_path
+from refwatch.web.base import BASE_PATH, DAEMON, IMPORTED, own_address, own_path
 from refwatch.web.rendering import page
 
 if TYPE_CHECKING:
@@ -79,6 +80,7 @@ def application(daemon: "Daemon") -> web.Application:
     }
     app = web.Application(middlewares=[_explain_errors, guard], client_max_size=FEED_REPLY_BYTES)
     app[DAEMON], app[BASE_PATH] = daemon, settings.base_path
+    app[IMPORTED] = Imported()
     app[ACCESS] = Access(settings, tokens, monitor.clock, f"refwatch_{monitor.instance}")
     app.on_response_prepare.append(_secure)
     routes = [route for module in (api, operations, openapi, health, login, pages) for route in module.routes]

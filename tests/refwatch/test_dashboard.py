@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from playwright.async_api import expect
 from scipy import stats
 
-from adapters.storage import results
-from collector.clock import ManualClock
+from adapters.storage import imports, results
+from collector.clock import ManualClock, iso
+from collector.past import Past, Stay
 from collector.reading import PUSHED, Reading
 from refwatch.web import charts, fleet
 from tests.support.browser import browser_page
@@ -155,10 +156,23 @@ async def test_stored_analyses_show_on_their_pages(daemon):
     assert all(text in reliability for text in ("Rising.", "Thin.", "hub (+1.2 points)", 'class="marker failed"'))
 
 
+async def test_imported_units_and_failures_show_too(daemon):
+    start = T0 - 2000 * DAY
+    stay = Stay("A", "<b>M</b>", "old-1", None, start, start + 100 * DAY, in_place=False, failed=True)
+    before = await get_json(f"{daemon.url}/api/v1/stations/A")
+    await daemon.monitor.journal.apply(lambda db: imports.store(db, Past(stays=[stay], failures=[], spells=[])))
+    station = await get_json(f"{daemon.url}/api/v1/stations/A")
+    old, present = station["units"]
+    assert (old["serial"], old["end"], old["hours"], old["failures"]) == ("old-1", iso(start + 100 * DAY), 2400, 1)
+    assert ([present], station["hours"]) == (before["units"], pytest.approx(before["hours"] + 2400))
+    history = await get_json(f"{daemon.url}/api/v1/estimates/history", params={"group": "<b>M</b>"})
+    assert [failure["station"] for failure in history["failures"]] == ["A", HOSTILE]
+
+
 @given(st.floats(0.01, 5), st.floats(0.01, 10))
-def test_the_reliability_curve_is_the_inverse_gaussian(age, cv):
-    expected = stats.invgauss.sf(age, mu=cv**2, scale=1 / cv**2)
-    assert charts.survival(age * 1000, 1000, cv) == pytest.approx(expected, abs=1e-5)
+def test_the_reliability_curve_is_scipys(age, cv):
+    for name, law in {"dn": stats.invgauss(cv**2), "dm": stats.fatiguelife(cv)}.items():
+        assert charts.survival(age * 1000, 1000, cv, name) == pytest.approx(law.sf(age * law.mean()), abs=1e-5)
 
 
 @pytest.mark.parametrize(("west", "east"), [(179, -179), (-1, 1), (359, 1), (20, 40)])
