@@ -63,7 +63,9 @@ def service(history: History) -> list[Work]:
                 holes[outage.station].append(outage)
         elif outage.installation is not None and (seconds := outage.counted_s) > 0:
             work.append(Work(outage.end - seconds, outage.end, installed[outage.station, outage.installation]))
-    return [part for whole in work for part in _without(whole, holes.get(whole.installation.station, []))]
+    unbroken = [whole for whole in work if whole.installation.station not in holes]
+    broken = (whole for whole in work if whole.installation.station in holes)
+    return unbroken + [part for whole in broken for part in _without(whole, holes[whole.installation.station])]
 
 
 def _without(work: Work, holes: list[Outage]) -> Iterator[Work]:

@@ -18,8 +18,8 @@ _SAME_HOURS = 0.01
 def all_spells(history: History) -> list[UnitSpell]:
     """Everything to estimate from. Unlike those of `spells`, these may have no unit, no dates and a count."""
     recorded = spells(history)
-    if not history.tabulated:
-        return recorded
+    if not history.tabulated or not recorded:
+        return recorded or [_as_spell(row) for row in history.tabulated]
     serials = {each.unit: each.serial for each in history.installations}
     known: dict[tuple[str, str], list[UnitSpell]] = defaultdict(list)
     for spell in recorded:

@@ -10,6 +10,7 @@ from estimator.samples import MIN_FAILURES_TO_FIT
 from estimator.settings import Settings
 
 MODEL_NAMES = {"dn": "DN", "dm": "DM", "weibull": "Weibull", "lognormal": "lognormal", "exponential": "exponential"}
+_MATERIAL_CV = 0.05  # enough failures would reject any ν, over a difference that changes no decision
 _REJECTING_AIC = 6  # the better model is then 20 times as likely
 
 
@@ -45,6 +46,7 @@ def check_fleet(fleet: Fleet, settings: Settings) -> ModelCheck | None:
         return None
     rejects_distribution = assumed.aic - ranked[0].aic > _REJECTING_AIC
     rejects_cv = not (assumed.shape.lower or 0) <= settings.cv <= (assumed.shape.upper or math.inf)
+    rejects_cv &= abs((assumed.shape.point or math.inf) / settings.cv - 1) > _MATERIAL_CV
     return ModelCheck(
         summary=_summary(fleet.failures, assumed, ranked[0] if rejects_distribution else None, rejects_cv, settings),
         fits=ranked,
@@ -67,7 +69,7 @@ def _summary(failures: int, assumed: Fit, better: Fit | None, rejects_cv: bool, 
             finding += f" They reject the assumed ν = {settings.cv:g}."
     else:
         span = f"{cv.lower or 0:.2f} to {cv.upper:.2f}" if cv.upper else f"{cv.lower or 0:.2f} or more"
-        verdict = "reject" if rejects_cv else "do not contradict"
+        verdict = "reject" if rejects_cv else "are in keeping with"
         finding = f"{subject} {verdict} the assumed ν = {settings.cv:g}: they put it at {cv.point:.2f} ({span})."
     if better:
         return (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from adapters.files.grids import Cell
@@ -46,9 +47,10 @@ class Layout:
     def names(self) -> tuple[str, ...]:
         return self.required + self.optional
 
-    def spellings(self, name: str) -> list[str]:
-        others = self.synonyms.get(name, _SYNONYMS.get(name, ""))
-        return [key for spelling in (name, *others.split(",")) if (key := _key(spelling))]
+    @cached_property
+    def spellings(self) -> dict[str, list[str]]:
+        others = {name: self.synonyms.get(name, _SYNONYMS.get(name, "")).split(",") for name in self.names}
+        return {name: [key for each in (name, *others[name]) if (key := _key(each))] for name in self.names}
 
 
 def _key(heading: Cell) -> str:
@@ -73,7 +75,7 @@ def locate(header: Sequence[Cell], layouts: Sequence[Layout], hints: Hints) -> t
         places = {name: exact.index(key) for name, key in named.items()}
         twins = []
         for name in (name for name in layout.names if name not in named):
-            for spelling in layout.spellings(name):
+            for spelling in layout.spellings[name]:
                 if free := [i for i, key in enumerate(plain) if key == spelling and i not in places.values()]:
                     places[name] = free[0]
                     twins += [name] * (len(free) > 1)

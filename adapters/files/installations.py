@@ -5,7 +5,7 @@ from collections import Counter
 
 from adapters.files.grids import Cell
 from adapters.files.reasons import means_failure
-from adapters.files.site_logs import real_serial
+from adapters.files.serials import serials_in
 from adapters.files.table import Layout, Table
 from collector.past import LoggedFailure, Stay
 
@@ -54,7 +54,7 @@ ANY_FAILURES = tuple(_log(who, f"{_ANY_TIME}, start, start date, start time, fro
 def stays_in(table: Table, known_until: float, notes: list[str]) -> list[Stay]:
     stations = table.filled("station", table.optional_names("station")) if table.has("station") else [""] * len(table)
     models, groups = table.optional_names("model"), table.optional_names("group")
-    serials = [real_serial(text) for text in table.optional_names("serial")]
+    serials = serials_in(table)
     starts, ends = table.moments("start"), _ends(table)
     verdicts = _verdicts(table, [end is not None for end in ends], "taken as no reason", notes)
     stays = []
@@ -72,7 +72,7 @@ def stays_in(table: Table, known_until: float, notes: list[str]) -> list[Stay]:
 
 def failures_in(table: Table, notes: list[str]) -> list[LoggedFailure]:
     """Every row is a failure, unless its cause says otherwise."""
-    stations, serials = table.optional_names("station"), [real_serial(s) for s in table.optional_names("serial")]
+    stations, serials = table.optional_names("station"), serials_in(table)
     times, ends, confirmed = table.moments("time"), _ends(table), table.optional_flags("confirmed")
     verdicts = _verdicts(table, [True] * len(table), "taken as failures", notes)
     failures = []

@@ -30,7 +30,7 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 def parse_number(text: str, decimal: str | None) -> float:
     """The decimal mark is needed only for a number such as 1,234."""
     if len(text) <= _MAX_LENGTH:
-        if text.isdecimal():
+        if text.isdecimal() or (decimal == "." and text.replace(".", "", 1).isdecimal()):
             return float(text)
         tidy = _tidy(text)
         digits = _EXPONENT.sub("", tidy)

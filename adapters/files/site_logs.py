@@ -6,6 +6,7 @@ from pathlib import Path
 
 from adapters.errors import InputError
 from adapters.files.dates import NEVER, parse_date
+from adapters.files.serials import real_serial
 from adapters.files.text import decode, read_text
 from adapters.settings import MAX_NAME
 from collector.past import Stay
@@ -15,10 +16,6 @@ _LOOKS_LIKE = re.compile(r"Site Information Form|Character ID *:|3\.\d+\s+Receiv
 _FIELD = re.compile(r"(?:(\d+)\.([\dx.]*)\s+)?([^:]*)(?::(.*))?", re.IGNORECASE)
 _SITE_ID = re.compile(r"[A-Z0-9]{4}(\d\d[A-Z]{3})?(?![A-Z0-9])")
 _NO_DATE = re.compile(r"|\(?(CC|YY)YY.*|\(?DD-.*|0000-00-00.*|[-?.]+|n/?a|none|unknown|present|current", re.IGNORECASE)
-_NO_SERIAL = re.compile(
-    r"\(.*|[-?.*_ ]*|0+|x+|9{5,}|n\.?/?a\.?|none|nil|tb[acd]|unkn?|unknown|not (known|available|recorded)",
-    re.IGNORECASE,
-)
 
 _Entry = dict[str, tuple[int, str]]  # by label, the line and the value
 
@@ -39,11 +36,6 @@ def is_site_log(path: Path) -> bool:
             return bool(_LOOKS_LIKE.search(decode(file.read(2**14))))
     except (OSError, InputError):
         return False
-
-
-def real_serial(text: str | None) -> str | None:
-    """None for a placeholder. Taken at its word, one would make many receivers into a single unit."""
-    return None if text is None or _NO_SERIAL.fullmatch(text) else text
 
 
 def read_site_log(path: Path, until: float | None, now: float) -> SiteLog:

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from adapters.files.grids import Cell
-from adapters.files.site_logs import real_serial
+from adapters.files.serials import serials_in
 from adapters.files.table import Layout, Table, text_in
 from adapters.sources.values import convert
 from collector.changes import Stamped
@@ -61,7 +61,7 @@ def stations_in(table: Table) -> list[ListedStation]:
     columns: dict[str, list[Any]] = {
         "station": table.filled("station", table.optional_names("station")),
         "model": table.optional_names("model"),
-        "serial": [real_serial(text) for text in table.optional_names("serial")],
+        "serial": serials_in(table),
         "group": table.optional_names("group"),
         "in_service_since": table.optional_moments("in_service_since"),
         "latitude": table.optional_numbers("latitude", least=-90, most=90),

@@ -5,6 +5,7 @@ times, values = table.moments("time"), table.optional_numbers("value")
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -27,6 +28,8 @@ T = TypeVar("T")
 _HEADER_WITHIN = 50
 _LONGEST_NAME = 160
 _HOURS = re.compile(r"\s?(h|hrs?|hours)$")
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_TOTAL = {"total", "totals", "grand total", "summe", "разом", "всього", "итого", "всего"}
 _BLANK = {"", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none", "\\n"}
 _YES = "1 1.0 1,0 1.00 true t yes y x ✓ failed failure fail ja wahr oui vrai si sí так да истина істина"
 _NO = "0 0.0 0,0 0.00 false no n censored suspended running working ok s nein falsch non faux ні нет ложь хибність"
@@ -61,6 +64,8 @@ class Table:
 
     def parsed(self, name: str, parse: Callable[[Cell], T]) -> list[T | None]:
         """None for a blank cell or an absent column. `parse` raises ValueError."""
+        if not self.has(name):
+            return [None] * len(self)
         values: list[T | None] = []
         try:
             for cell in self.cells(name):
@@ -91,7 +96,9 @@ class Table:
     def number_in(self, name: str, cell: Cell) -> float:
         if isinstance(cell, float):
             return cell
-        text = _HOURS.sub("", str(cell)) if name.endswith("hours") else str(cell)
+        text = _plain(str(cell))
+        if name.endswith("hours") and text[-1:].isalpha():
+            text = _HOURS.sub("", text)
         # Only a file that is separated by commas is sure to come from a land of decimal points.
         return parse_number(text, self._decimals[name] or ("." if self.separator == "," and "," not in text else None))
 
@@ -152,7 +159,12 @@ class Table:
 def text_in(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
-    return cell.isoformat() if isinstance(cell, datetime) else " ".join(cell.split())
+    return cell.isoformat() if isinstance(cell, datetime) else " ".join(_plain(cell).split())
+
+
+def _plain(text: str) -> str:
+    """Text that looks the same is the same: accents composed, and full-width letters narrow."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_NARROW)
 
 
 def _flag(cell: Cell) -> bool:
@@ -188,6 +200,8 @@ def read_table(path: Path, *layouts: Layout, hints: Hints | None = None) -> Tabl
     grid, top, layout, places = max(found, key=lambda each: (len(each[3]), len(each[1][-1][1])))
     header = top[-1][1]
     rows = list(_body(path, grid, header))
+    if rows and text_in(next(cell for cell in rows[-1][1] if cell != "")).rstrip(":").lower() in _TOTAL:
+        rows.pop()
     if not rows:
         raise InputError(f"{path} has no rows below its header")
     columns = {name: [cells[i] if i < len(cells) else "" for _, cells in rows] for name, i in places.items()}
@@ -201,7 +215,7 @@ def _body(path: Path, grid: Grid, header: list[Cell]) -> Iterator[Row]:
     for line, cells in grid.rows:
         if cells.count("") == len(cells) or cells == header:
             continue
-        if str(cells[0]).startswith("#") and cells.count("") == len(cells) - 1:
+        if str(cells[0]).startswith(("#", "```")) and cells.count("") == len(cells) - 1:
             continue
         if grid.separator and any(cell != "" for cell in cells[width:]):
             raise InputError(

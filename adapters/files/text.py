@@ -6,6 +6,7 @@ from pathlib import Path
 
 from adapters.errors import InputError
 
+_STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -47,7 +48,7 @@ def decode(data: bytes) -> str:
         try:
             text = data.decode(_unicode_encoding(data))
         except UnicodeDecodeError:
-            text = data.decode(_code_page(data))
+            text = _nearly_utf8(data) or data.decode(_code_page(data))
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
@@ -63,6 +64,15 @@ def _unicode_encoding(data: bytes) -> str:
     if start.count(0) > len(start) / 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     return "utf-8"
+
+
+def _nearly_utf8(data: bytes) -> str | None:
+    """UTF-8 into which some program has written a few letters of Windows-1252."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text, 0, 2**20))
+    if len(re.findall(r"[^\x00-\x7f]", text[: 2**20])) - strays <= strays:
+        return None
+    return _STRAY.sub(lambda match: bytes([ord(match[0]) & 0xFF]).decode("cp1252"), text)
 
 
 def _code_page(data: bytes) -> str:

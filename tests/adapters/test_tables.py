@@ -32,6 +32,9 @@ def read(tmp_path, content, **hints):
     "content",
     [
         *(PLAIN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1251")),
+        PLAIN.replace("ї", "і\u0308").replace("12345.5", "１２３４５．５") + "Total,,13579.5,1\n",
+        f"```\n{PLAIN}```\n",
+        b"Caf\xe9\n" + PLAIN.encode(),
         PLAIN.replace(",", "\t").replace("\n", "\r\n"),
         "sep=:\n" + PLAIN.replace(",", ":"),
         "Our log, 2024\n\n" + PLAIN.replace("\n", "\n,,,\n"),

@@ -107,6 +107,12 @@ def test_a_wrong_model_or_spread_is_warned_of(law, verdicts):
     assert (result.model_check.summary in result.warnings) == any(verdicts)
 
 
+def test_a_trifling_difference_in_spread_is_no_warning_however_sure():
+    lives = SCIPY["dn"](1000, 0.82).ppf(np.arange(0.0005, 1, 0.001))
+    check = estimate([Spell(hours, True, 100) for hours in lives]).model_check
+    assert (check.fits[0].shape.lower > 0.8, check.rejects_cv) == (True, False)
+
+
 def test_kaplan_meier_agrees_with_scipy_and_waits_for_late_entries():
     spells = [Spell(round(s.hours, -2) + 1, s.failed) for s in sample(SCIPY["dn"](1000, 0.7), 80)]
     steps = kaplan_meier(Fleet.of(spells))

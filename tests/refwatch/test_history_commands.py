@@ -114,6 +114,7 @@ def test_reasons(verdict, reasons):
         ("station,model,start,gone\nA,X,2020-01-01,2021-01-01\nA,X,2021-01-01,", "--columns"),
         ("station,model\nA,X", "no time in service"),
         ("hours,failed,entry_hours\n5,0,6", "column `entry_hours`"),
+        ("serial,start,end\n5.23E+09,2020-01-01,", "has rounded"),
         ("a,b\n1,2", "a spell table needs `hours`, `failed`"),
     ],
 )
@@ -121,6 +122,12 @@ def test_bad_files_are_named(tmp_path, text, message):
     (tmp_path / "f.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         run("estimate", tmp_path / "f.csv")
+
+
+@pytest.mark.parametrize("spelling", ["1830001.0", "1 830 001", "1.830001E+06", "'1830001"])
+def test_a_serial_that_a_spreadsheet_took_for_a_number_is_the_same_unit(tmp_path, spelling):
+    (tmp_path / "i.csv").write_text(INSTALLATIONS.read_text().replace("1830001", spelling, 1))
+    assert groups(tmp_path / "i.csv", *UNTIL) == groups(INSTALLATIONS, *UNTIL)
 
 
 def test_columns_names_the_headings_of_several_files(tmp_path):
