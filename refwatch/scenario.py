@@ -126,6 +126,8 @@ def load_scenario(path: Path | None, overrides: Mapping[str, Any] | None = None)
         document = tomllib.loads(read_text(path, _MAX_BYTES)) if path else {}
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
+    if path and not document:
+        raise InputError(f"{path} is empty")
     for key, value in (overrides or {}).items():
         known = document.get(key)
         document[key] = [*known, *value] if key == "faults" and isinstance(known, list) else value

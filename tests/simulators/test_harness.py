@@ -79,6 +79,7 @@ def test_the_seed_decides_the_random_faults(storm):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "is empty"),
         ("sped = 2", "did you mean 'speed'"),
         ("via = 'leica+trimbel'", "did you mean 'trimble'"),
         ("stations = ", "not valid TOML"),
