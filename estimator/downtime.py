@@ -49,9 +49,9 @@ class Overlaps:
         apart = starts[1:] > ends[:-1]
         return Spans(starts[np.append(True, apart)], ends[np.append(apart, True)])
 
-    def exactly(self, count: int) -> Spans:
-        more = self.at_least(count + 1)
-        return both(self.at_least(count), Spans(np.append(-math.inf, more.ends), np.append(more.starts, math.inf)))
+
+def outside(spans: Spans) -> Spans:
+    return Spans(np.append(-math.inf, spans.ends), np.append(spans.starts, math.inf))
 
 
 def both(first: Spans, second: Spans) -> Spans:
@@ -93,10 +93,10 @@ class Runs:
         # A cut that runs past the end of its month wraps round to the beginning, so that all moments are alike.
         start = self._rng.random(len(run))
         end = start + share[month]
-        origin, length = (self._origins[run] + begins[month])[:, None], lengths[month, None]
-        starts = origin + length * np.column_stack([np.zeros_like(start), start])
-        ends = origin + length * np.column_stack([np.minimum(end - 1, start), np.minimum(end, 1)])
-        return _real(starts, ends)
+        origin, length, wraps = self._origins[run] + begins[month], lengths[month], end > 1
+        starts = np.append(origin + length * start, origin[wraps])
+        ends = np.append(origin + length * np.minimum(end, 1), (origin + length * np.minimum(end - 1, start))[wraps])
+        return Spans(np.sort(starts), np.sort(ends))
 
     def part(self, part: Part, called: Spans = NEVER) -> Spans:
         """A part on standby ages at full pace while it is `called` on."""

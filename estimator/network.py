@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import gammaincinv, stdtrit
 
 from estimator.dn import Floats, log_survival
-from estimator.downtime import NEVER, Overlaps, Runs, Spans, both, cuts_per_run
+from estimator.downtime import NEVER, Overlaps, Runs, Spans, both, cuts_per_run, outside
 from estimator.network_model import MONTH_HOURS, Group, Link, Node, Part, leaves, on_standby
 
 CONFIDENCE = 0.95
@@ -42,7 +42,7 @@ class Readiness:
 class _Timeline(NamedTuple):
     name: str
     down: Spans
-    barely_down: Spans = NEVER  # when one more working member would bring a group up
+    deeply_down: Spans = NEVER  # when one more working member would not bring a group up
     members: tuple["_Timeline", ...] = ()
 
 
@@ -93,7 +93,7 @@ def _simulate(node: Node, runs: Runs) -> _Timeline:
             called = Overlaps([member.down for member in members]).at_least(short) if short > 0 else NEVER
             members.append(_Timeline(spare.name, runs.part(spare, called)))
     overlaps, fatal = Overlaps([member.down for member in members]), len(members) - node.needed + 1
-    return _Timeline(node.name, overlaps.at_least(fatal), overlaps.exactly(fatal), tuple(members))
+    return _Timeline(node.name, overlaps.at_least(fatal), overlaps.at_least(fatal + 1), tuple(members))
 
 
 def _blame(timeline: _Timeline, decisive: Spans, hours: dict[str, float]) -> None:
@@ -101,7 +101,7 @@ def _blame(timeline: _Timeline, decisive: Spans, hours: dict[str, float]) -> Non
     if not timeline.members:
         hours[timeline.name] += decisive.hours
     elif len(decisive.starts):
-        within_reach = both(decisive, timeline.barely_down)
+        within_reach = both(decisive, outside(timeline.deeply_down))
         for member in timeline.members:
             _blame(member, both(within_reach, member.down), hours)
 

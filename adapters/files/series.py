@@ -68,7 +68,7 @@ def read_inspections(path: Path, hints: Hints) -> tuple[list[float], list[float]
 def read_fleet(path: Path, hints: Hints) -> list[Spell]:
     if any(read_table(path, _INSPECTIONS, hints=hints).parsed("failed", _above_one)):
         raise InputError(f"{path} counts failures at inspections; give the size of the batch with --units")
-    groups = read_spells(path)
+    groups = read_spells(path, hints)
     if len(groups) > 1:
         raise InputError(f"{path} holds several groups ({', '.join(list(groups)[:10])}); give one group's spells")
     return [spell for spells in groups.values() for spell in spells]

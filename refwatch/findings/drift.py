@@ -7,7 +7,7 @@ from estimator.drift import Drift
 from refwatch.findings import Finding, day, finding, period
 
 _MOVES = {
-    "step": "stepped {way} by {shift} at about {onset}",
+    "step": "stepped {way} by {shift} around {onset}",
     "linear": "has gone {way} steadily since about {onset}, by {shift} so far",
     "quadratic": "has gone {way} ever faster since about {onset}, by {shift} so far",
 }
@@ -38,8 +38,7 @@ def describe(
         outlook = f"It has already reached its limit of {drift.limit:g}{unit}."
     else:
         outlook = (
-            f"If that goes on, it will reach its limit of {drift.limit:g}{unit} at about {spoken(drift.limit_at)}, "
+            f"If that goes on, it will reach its limit of {drift.limit:g}{unit} around {spoken(drift.limit_at)}, "
             f"in {period(drift.limit_at - now)}."
         )
-    text = f"The {subject} {move}. {outlook}"
-    return finding(alarming, [text.replace(" at about ", " on about ") if dated else text], figures)
+    return finding(alarming, [f"The {subject} {move}.", outlook], figures)

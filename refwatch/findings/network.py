@@ -12,13 +12,13 @@ _WEAK_SPOTS = 50
 
 def describe(result: Readiness, target: float | None, warnings: Sequence[str] = ()) -> Finding:
     result = replace(result, weak_spots=result.weak_spots[:_WEAK_SPOTS], warnings=[*result.warnings, *warnings])
-    interval = f"{CONFIDENCE:.0%} interval {percent(result.lower)} to {percent(result.upper)}"
+    interval = f"{CONFIDENCE:.0%} interval {_percent(result.lower)} to {_percent(result.upper)}"
     if result.closed_form is None and result.simulated == 1:
-        outlook = f"is expected to be ready at least {percent(result.lower)} of the time."
+        outlook = f"is expected to be ready at least {_percent(result.lower)} of the time."
     else:
         lost = period((1 - result.readiness) * min(8766, result.hours))
         outlook = (
-            f"is expected to be ready {percent(result.readiness)} of the time, "
+            f"is expected to be ready {_percent(result.readiness)} of the time, "
             f"which leaves it down for {lost}{' a year' if result.hours >= 8766 else ''}. "
         )
         if result.closed_form is None:
@@ -34,7 +34,7 @@ def describe(result: Readiness, target: float | None, warnings: Sequence[str] = 
     return finding(short, sentences + result.warnings, asdict(result) | {"target": target})
 
 
-def percent(share: float) -> str:
+def _percent(share: float) -> str:
     """With three digits of what is missing from 100%, so that rounding never makes it perfect."""
     if share >= 1:
         return "100%"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from estimator.downtime import Overlaps, Spans, both
+from estimator.downtime import Overlaps, Spans, both, outside
 from estimator.network import readiness
 from estimator.network_model import Group, Link, Part, radio_reliability, temperature_factor
 
@@ -96,8 +96,7 @@ def test_counting_spans_agrees_with_counting_moments(seed):
 
     for count in range(1, 5):
         assert np.array_equal(cover(Overlaps(sets).at_least(count)), sum(map(cover, sets)) >= count)
-        assert np.array_equal(cover(Overlaps(sets).exactly(count)), sum(map(cover, sets)) == count)
-    assert np.array_equal(cover(both(*sets[:2])), cover(sets[0]) * cover(sets[1]))
+    assert np.array_equal(cover(both(sets[0], outside(sets[1]))), cover(sets[0]) * (1 - cover(sets[1])))
 
 
 def test_a_radio_path_at_its_median_and_deciles():

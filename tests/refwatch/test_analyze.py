@@ -50,7 +50,7 @@ def files(tmp_path):
     ("command", "words"),
     [
         ("rate-change", "rose after failure 20 of 30"),
-        ("drift", "it will reach its limit of 10.5 on about 2026-03-1"),
+        ("drift", "it will reach its limit of 10.5 around 2026-03-1"),
         ("excursions", "Back-test on the last 13 days"),
         ("flow", "it is 50 per million hours"),
         ("network", "The weakest spot is"),
