@@ -1,6 +1,6 @@
 """The analysis jobs on 90 days of roll-ups, while every station is polled over loopback once a minute.
 
-python -m benchmarks.analysis_jobs [--stations 1000]
+python -m benchmarks.analysis_jobs [--stations 1000] [--no-polling]
 """
 
 import argparse
@@ -45,7 +45,7 @@ async def watch_loop(delays):
         delays.append(time.monotonic() - began - 0.05)
 
 
-async def run(folder, stations):
+async def run(folder, stations, polling):
     fleet = Fleet(stations, age_hours=4320)
     with closing(Database(folder)) as database:
         database.write(lambda db: write_rollups(db, list(fleet.receivers)))
@@ -54,17 +54,19 @@ async def run(folder, stations):
         async with open_daemon(config) as daemon:
             jobs = [job for job in daemon.jobs if isinstance(job, AnalysisJob)]
             daemon.jobs = [job for job in daemon.jobs if job not in jobs]
-            daemon.start()
-            await asyncio.sleep(15)  # the first round, with its logins
+            if polling:
+                daemon.start()
+                await asyncio.sleep(15)  # the first round, with its logins
             delays, began, cpu = [], time.time(), time.process_time()
             watcher = asyncio.create_task(watch_loop(delays))
             await asyncio.gather(*(job.run() for job in jobs))
-            figures = {"seconds": time.time() - began, "cpu_seconds_with_polling": time.process_time() - cpu}
+            figures = {"seconds": time.time() - began, "cpu_seconds": time.process_time() - cpu}
             watcher.cancel()
             with suppress(asyncio.CancelledError):
                 await watcher
             heard = [station.state.last_alive or 0 for station in daemon.monitor.record.stations.values()]
-            figures |= {"worst_loop_delay_s": max(delays), "oldest_reading_s": time.time() - min(heard)}
+            figures["worst_loop_delay_s"] = max(delays)
+            figures["oldest_reading_s"] = time.time() - min(heard) if polling else None
             for kind in ("drift", "excursions"):
                 rows = await daemon.monitor.read(lambda db, kind=kind: results.latest(db, kind))
                 figures[kind] = Counter(found["status"] for row in rows for found in row.body.values())
@@ -74,6 +76,8 @@ async def run(folder, stations):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stations", type=int, default=1000)
+    parser.add_argument("--no-polling", action="store_true", help="time the jobs alone")
+    options = parser.parse_args()
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as scratch:
-        print(json.dumps(asyncio.run(run(Path(scratch), parser.parse_args().stations)), indent=2))
+        print(json.dumps(asyncio.run(run(Path(scratch), options.stations, not options.no_polling)), indent=2))
