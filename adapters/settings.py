@@ -44,7 +44,7 @@ def parse_duration(text: str) -> float:
 
 
 def check_name(name: str) -> str:
-    name = name.strip()
+    name = name.replace("\xa0", " ").strip()
     if not 0 < len(name) <= MAX_NAME or not name.isprintable():
         raise ValueError(f"{name[:MAX_NAME]!r} must be 1 to {MAX_NAME} printable characters")
     return name

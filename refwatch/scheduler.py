@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable
 from collector.clock import Clock
 
 _FIRST_ROUND_S = 0.005  # between sources, so that a small network shows readings at once
+_BEAT_S = 0.25  # polls start on a common beat: waking once for a batch costs far less than once for each
 
 
 class Scheduler:
@@ -25,6 +26,7 @@ class Scheduler:
         clock = self._clock
         phase = clock.monotonic() + interval * index / total
         await clock.sleep(min(interval * index / total, index * _FIRST_ROUND_S))
+        beat = min(_BEAT_S, interval / 10)
         lane, rounds = self._prompt, 1
         while True:
             async with lane:
@@ -39,4 +41,4 @@ class Scheduler:
             else:
                 due += interval * (rounds - 1)
                 rounds = max(1, min(2 * rounds, int(self._longest_pause / interval)))
-            await clock.sleep(due - now)
+            await clock.sleep(math.ceil(due / beat - 1e-6) * beat - now)

@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import XML, Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
@@ -30,7 +30,9 @@ def parse_xml(body: bytes) -> dict[str, Any]:
     """Elements become keys, repeated ones lists, and attributes keys that start with @."""
     try:
         declared = b"encoding" in body[:100]
-        root = fromstring(body.lstrip() if declared else decode(body).lstrip())
+        # Entities need a "<!". Without one, the standard parser is as safe and several times faster.
+        parse = fromstring if b"<!" in body or b"\0" in body else XML
+        root = parse(body.lstrip() if declared else decode(body).lstrip())
         return {_local(root.tag): _nested(root)}
     except DefusedXmlException:
         raise Unreadable("the XML declares entities, which are refused") from None
@@ -49,22 +51,29 @@ def _local(tag: str) -> str:
 
 
 def _nested(element: Element) -> Any:
-    text = (element.text or "").strip()
+    text = element.text.strip() if element.text else ""
     if not len(element) and not element.attrib:
         return text
-    node: dict[str, Any] = {f"@{_local(name)}": value for name, value in element.attrib.items()}
-    children: dict[str, list[Any]] = {}
+    node: dict[str, Any] = {f"@{_local(name)}": value for name, value in element.items()}
     for child in element:
-        children.setdefault(_local(child.tag), []).append(_nested(child))
-    node |= {tag: values[0] if len(values) == 1 else values for tag, values in children.items()}
+        tag, value = _local(child.tag), _nested(child)
+        if tag not in node:
+            node[tag] = value
+        elif isinstance(node[tag], list):
+            node[tag].append(value)
+        else:
+            node[tag] = [node[tag], value]
     return node | {TEXT: text} if text else node
+
+
+@lru_cache(maxsize=1024)
+def _steps(path: str) -> tuple[str, ...]:
+    return tuple(filter(None, re.split("[./]", path)))
 
 
 def lookup(document: Any, path: str) -> Any:
     """Follow a path such as power.external.voltage or sensors/0/value. None where it leads nowhere."""
-    if isinstance(document, dict) and path in document:
-        document, path = document[path], ""
-    for step in filter(None, re.split("[./]", path)):
+    for step in (path,) if isinstance(document, dict) and path in document else _steps(path):
         if isinstance(document, dict):
             document = document.get(step)
         elif isinstance(document, list) and step.isdecimal() and int(step) < len(document):
@@ -74,18 +83,30 @@ def lookup(document: Any, path: str) -> Any:
     return document.get(TEXT, document) if isinstance(document, dict) else document
 
 
-def objects(document: Any) -> Iterator[dict[str, Any]]:
+def objects(document: Any) -> list[dict[str, Any]]:
     """Every object in the document, the shallowest first."""
-    waiting = deque([document])
-    while waiting:
-        node = waiting.popleft()
-        if isinstance(node, dict):
-            yield node
-            waiting.extend(node.values())
-        elif isinstance(node, list):
-            waiting.extend(node)
+    nodes = [document]
+    for node in nodes:
+        if isinstance(node, dict | list):
+            nodes += [child for child in (node.values() if isinstance(node, dict) else node) if type(child) is not str]
+    return [node for node in nodes if isinstance(node, dict)]
+
+
+def finder(*documents: Any) -> Callable[[str], Any]:
+    """Like lookup, but a path may start at any depth of any of the documents."""
+    nodes = [node for document in documents for node in objects(document)]
+    keys = set().union(*nodes)
+
+    def find(path: str) -> Any:
+        first = (_steps(path) or (path,))[0]
+        if first in keys or path in keys:
+            for node in nodes:
+                if (first in node or path in node) and (found := lookup(node, path)) is not None:
+                    return found
+        return None
+
+    return find
 
 
 def search(document: Any, path: str) -> Any:
-    """Like lookup, but the path may start at any depth."""
-    return next((found for node in objects(document) if (found := lookup(node, path)) is not None), None)
+    return finder(document)(path)

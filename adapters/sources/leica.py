@@ -8,7 +8,7 @@ from pydantic import StringConstraints
 from adapters.errors import SourceError, Unreachable, Unreadable
 from adapters.http import HttpClient, HttpSettings
 from adapters.sources.base import Context, Harvest, Polled, SourceSettings
-from adapters.sources.documents import objects, parse_either, parse_json, parse_xml, search
+from adapters.sources.documents import finder, objects, parse_either, parse_json, parse_xml
 from adapters.sources.login import Session, wants_login
 from adapters.sources.mapping import FieldRule, Fields, extract
 from adapters.sources.values import convert
@@ -51,9 +51,7 @@ def count_satellites(tracking: Any) -> int | None:
 
 
 def read(station: str, documents: list[Any], satellites: int | None, fields: Fields) -> Harvest:
-    def find(path: str) -> Any:
-        return next((found for document in documents if (found := search(document, path)) is not None), None)
-
+    find = finder(*documents)
     values, errors = extract([*fields.items(), *(rule for rule in _CAPTURED if rule[0] not in fields)], find)
     guessed, _ = extract([rule for rule in _GUESSED if rule[0] not in fields], find)
     if not values and not errors:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any, get_args
 
 from adapters.settings import check_name, parse_duration
@@ -35,6 +36,12 @@ def is_missing(raw: Any) -> bool:
 
 def convert(field: str, raw: Any, scale: float = 1.0, offset: float = 0.0) -> Any:
     """The field's value, or None where the source has none."""
+    if type(raw) is str and len(raw) < 100:
+        return _convert_text(field, raw, scale, offset)
+    return _convert(field, raw, scale, offset)
+
+
+def _convert(field: str, raw: Any, scale: float, offset: float) -> Any:
     if raw is None or (field != "station" and is_missing(raw)):
         return None
     if field not in _MEASURES:
@@ -44,6 +51,10 @@ def convert(field: str, raw: Any, scale: float = 1.0, offset: float = 0.0) -> An
     if not low <= value <= high:
         raise ValueError(f"{value:g} is outside the possible range, {low:g} to {high:g}")
     return round(value) if field == "satellites" else round(value, 6)
+
+
+# A network repeats the same few texts, such as "13.2 V", all day.
+_convert_text = lru_cache(maxsize=4096)(_convert)
 
 
 def _number(field: str, raw: Any, as_written: bool) -> float:
