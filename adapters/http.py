@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import socket
 import ssl
 import zlib
 from base64 import b64encode
@@ -17,11 +18,14 @@ from yarl import URL
 
 from adapters import trace
 from adapters.errors import Unreachable, Unreadable
+from adapters.keepalive import KeepAlive
 from adapters.settings import HttpUrl
 from adapters.tls import TlsSettings
 
 RECEIVER_REPLY_BYTES = 2**20
 FEED_REPLY_BYTES = 16 * 2**20
+_HEADERS = {"User-Agent": "refwatch", "Accept": "*/*", "Accept-Encoding": "identity"}
+_DETOURS = 100
 _MAX_REDIRECTS = 3
 _REDIRECTS = (301, 302, 303, 307, 308)
 # A proxy or a modem says these on behalf of a server that it cannot reach.
@@ -63,11 +67,65 @@ class HttpClient:
         self._timeout = timeout
         self._max_bytes = max_bytes
         self._session: aiohttp.ClientSession | None = None
+        self._cookies: aiohttp.CookieJar | None = None
+        self._short_cut: KeepAlive | None = None
+        self._requests: dict[str, bytes] = {}  # by path, with the present cookies
+        self._detours: dict[str, int] = {}  # by path: how many more requests go the long way
+
+    async def get(self, path: str) -> Reply:
+        """Like `request`, for a page that is polled: cheaper, and without the reply's headers."""
+        if self._detours.get(path):
+            self._detours[path] -= 1
+        elif self._settings.url.startswith("http:") and not trace.current():
+            if (body := await self._by_short_cut(path)) is not None:
+                self._detours.pop(path, None)
+                if self._session and not self._detours:
+                    await self._close_session()  # receivers have few sockets, and sessions take memory
+                return Reply(200, {}, body)
+            # Once may be a lost session. Twice running is a habit, and not worth asking twice for.
+            self._detours[path] = _DETOURS if path in self._detours else 0
+        return await self.request("GET", path)
+
+    async def _by_short_cut(self, path: str) -> bytes | None:
+        request = self._requests.get(path) or self._requests.setdefault(path, self._encode(path))
+        link = self._short_cut
+        try:
+            # A server may close an idle connection just as we use it.
+            if (
+                link
+                and link.is_open
+                and ((body := await link.ask(request, self._timeout)) is not None or link.received)
+            ):
+                return body
+            url, link = self._url(path), KeepAlive(self._max_bytes)
+            async with asyncio.timeout(self._timeout):
+                await asyncio.get_running_loop().create_connection(lambda: link, url.raw_host or "", url.port or 80)
+                self._short_cut = link
+                if (body := await link.ask(request, self._timeout)) is None and not link.received:
+                    raise ConnectionError
+            return body
+        except BaseException as error:
+            if link:
+                link.close()
+            if isinstance(error, OSError):
+                raise self._explain(error, answered=bool(link and link.received)) from None
+            raise
+
+    def _url(self, path: str) -> URL:
+        return URL(self._settings.url.rstrip("/") + path if path else self._settings.url)
+
+    def _encode(self, path: str) -> bytes:
+        url = self._url(path)
+        headers = {"Host": url.host_port_subcomponent, **_HEADERS}
+        if self._cookies is not None and (cookies := self._cookies.filter_cookies(url)):
+            headers["Cookie"] = "; ".join(f"{name}={cookie.coded_value}" for name, cookie in cookies.items())
+        lines = [f"GET {url.raw_path_qs} HTTP/1.1", *(f"{name}: {value}" for name, value in headers.items()), "", ""]
+        return "\r\n".join(lines).encode(errors="surrogateescape")
 
     async def request(self, method: str, path: str = "", *, follow: bool = True, **options: Any) -> Reply:
         """Ask for `path` under the configured URL. Raises Unreachable only if nothing at all answered."""
-        url = URL(self._settings.url.rstrip("/") + path if path else self._settings.url)
-        answered = False
+        url, answered = self._url(path), False
+        self._requests.clear()  # the cookies may change
         try:
             async with asyncio.timeout(self._timeout):
                 for hop in range(_MAX_REDIRECTS + 1):
@@ -83,26 +141,35 @@ class HttpClient:
                     if reply.status < 307:
                         method, options = "GET", {key: options[key] for key in options.keys() - {"data", "json"}}
                 return reply
-        except TimeoutError:
-            trace.note(f"{method} {url} timed out")
-            if answered:
-                raise Unreadable(f"the reply was not complete after {self._timeout:g} s") from None
-            raise Unreachable(f"no reply within {self._timeout:g} s") from None
         except (aiohttp.ClientError, OSError, ValueError) as error:
-            trace.note(f"{method} {url} failed")
-            raise _explain(error, answered) from None
+            trace.note(f"{method} {url} {'timed out' if isinstance(error, TimeoutError) else 'failed'}")
+            raise self._explain(error, answered) from None
+
+    def _explain(self, error: Exception, answered: bool) -> Unreachable | Unreadable:
+        if not isinstance(error, TimeoutError):
+            return _explain(error, answered)
+        if answered:
+            return Unreadable(f"the reply was not complete after {self._timeout:g} s")
+        return Unreachable(f"no reply within {self._timeout:g} s")
 
     async def close(self) -> None:
-        if self._session:
-            await self._session.close()
-            self._session = None
+        if self._short_cut:
+            self._short_cut.close()
+        await self._close_session()
+
+    async def _close_session(self) -> None:
+        session, self._session = self._session, None
+        if session:
+            await session.close()
 
     def _open(self) -> aiohttp.ClientSession:
+        if self._cookies is None:
+            self._cookies = aiohttp.CookieJar(unsafe=True, quote_cookie=False)  # receivers have bare addresses
         if self._session is None:
             self._session = aiohttp.ClientSession(
                 connector=aiohttp.TCPConnector(ssl=self._settings.tls_context(), keepalive_timeout=75),
-                cookie_jar=aiohttp.CookieJar(unsafe=True, quote_cookie=False),  # receivers have bare addresses
-                headers={"User-Agent": "refwatch", "Accept-Encoding": "identity"},
+                cookie_jar=self._cookies,
+                headers=_HEADERS,
                 timeout=aiohttp.ClientTimeout(),
                 auto_decompress=False,
             )
@@ -156,7 +223,7 @@ def _explain(error: Exception, answered: bool) -> Unreachable | Unreadable:
         return Unreadable("the reply is not valid HTTP")
     if answered:
         return Unreadable("the reply broke off")
-    if isinstance(error, aiohttp.ClientConnectorDNSError):
+    if isinstance(error, aiohttp.ClientConnectorDNSError | socket.gaierror):
         return Unreachable("its host name does not resolve")
     if isinstance(error, OSError) and error.errno:
         return Unreachable(os.strerror(error.errno).lower())

@@ -42,7 +42,9 @@ class LeicaSettings(SourceSettings, HttpSettings):
 
 
 def count_satellites(tracking: Any) -> int | None:
-    systems = [node for node in objects(tracking) if "trackedL1" in node]
+    usual_places = tracking.values() if isinstance(tracking, dict) else ()
+    systems = [node for node in usual_places if isinstance(node, dict) and "trackedL1" in node]
+    systems = systems or [node for node in objects(tracking) if "trackedL1" in node]
     try:
         counts = [convert("satellites", s["trackedL1"]) for s in systems if s.get("state", "enabled") == "enabled"]
     except ValueError as error:
@@ -68,11 +70,11 @@ class Leica(Polled):
         self._session = Session(self._log_in, settings.username or GUEST, context.clock)
 
     async def poll(self) -> Harvest:
-        documents = [parse_xml(await self._session.fetch(lambda: self._http.request("GET", STATUS)))]
+        documents = [parse_xml(await self._session.fetch(lambda: self._http.get(STATUS)))]
         satellites, problems = None, []
         for path in (TRACKING, *self._settings.paths):
             try:
-                reply = await self._http.request("GET", path)
+                reply = await self._http.get(path)
                 if wants_login(reply):
                     raise Unreadable("it answered with a login page")
                 documents.append((parse_json if path == TRACKING else parse_either)(reply.ok_body()))
