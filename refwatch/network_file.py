@@ -1,6 +1,5 @@
 """The TOML file that describes a system for `refwatch analyze network`."""
 
-import tomllib
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,10 +8,10 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from adapters.errors import InputError
-from adapters.files.text import read_text
+from adapters.files.toml import read_toml
 from adapters.settings import Duration, Name, Table, nearest
 from estimator.network_model import Group, Link, Node, Part, on_standby, radio_reliability, temperature_factor
-from refwatch.config.load import _hint, explain
+from refwatch.config.load import explain
 
 MAX_BYTES, MAX_PARTS, MAX_DEPTH = 2**20, 10_000, 20
 _MOST_FIT_ERROR = 0.10
@@ -117,11 +116,7 @@ class System:
 
 
 def read_system(path: Path) -> System:
-    text = read_text(path, MAX_BYTES)
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}{_hint(text, str(error))}") from None
+    document = read_toml(path, MAX_BYTES)
     try:
         table = SystemTable.model_validate(document)
         builder = _Builder(table)

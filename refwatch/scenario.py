@@ -2,7 +2,6 @@
 
 import math
 import random
-import tomllib
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any, Self
 from pydantic import Field, TypeAdapter, ValidationError, field_validator, model_validator
 
 from adapters.errors import InputError
-from adapters.files.text import read_text
+from adapters.files.toml import read_toml
 from adapters.settings import Duration, Table, nearest, parse_duration
 from refwatch.config.load import explain
 from simulators import Fault, Fleet
@@ -122,10 +121,7 @@ def _seconds(key: str, value: Any) -> float:
 
 def load_scenario(path: Path | None, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """An override replaces the file's value, except that faults are added to the file's."""
-    try:
-        document = tomllib.loads(read_text(path, _MAX_BYTES)) if path else {}
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+    document = read_toml(path, _MAX_BYTES) if path else {}
     if path and not document:
         raise InputError(f"{path} is empty")
     for key, value in (overrides or {}).items():

@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,46 +9,25 @@ from typing import Any
 from pydantic import ValidationError
 
 from adapters.errors import InputError
-from adapters.files.text import read_text
+from adapters.files.toml import read_toml
 from refwatch.config.model import Config
 
 MAX_BYTES = 16 * 2**20
 _MAX_ERRORS = 10
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_][A-Za-z0-9_]*)\}")
-_TOML_HINTS = {
-    "[“”„‘’]": 'use straight quotes (")',
-    "\xa0": "it has a non-breaking space",
-    r'"[^"]*\\': "write a path with backslashes in single quotes",
-    r"=\s*\d+,\d": "write decimals with a point",
-    r"=\s*(True|False|TRUE|FALSE|[Yy]es|[Nn]o)\b": "write true or false in lower case",
-    r"=\s*\d+[./]\d+[./]\d+": "write dates as 2024-05-01",
-    r"=\s*\d*[A-Za-z$]": "put text and durations in quotes",
-}
 
 
 def load_config(path: Path, *, offline: bool = False) -> Config:
     """With `offline`, the caller connects to nothing, so the environment need not hold the secrets."""
-    text = read_text(path, MAX_BYTES)
-    try:
-        document = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}{_hint(text, str(error))}") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path} is not usable TOML: a value is too long or nested too deeply") from None
+    document = read_toml(path, MAX_BYTES)
     if offline:
-        document = {key: value for key, value in document.items() if key not in ("hooks", "influxdb", "web")}
+        document = {key: value for key, value in document.items() if key not in ("forward", "hooks", "influxdb", "web")}
     try:
         return Config.model_validate(_expand(document, "", offline), context={"folder": path.absolute().parent})
     except ValidationError as error:
         raise InputError(f"{path}: {explain(error, document)}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def _hint(text: str, message: str) -> str:
-    where = re.search(r"at line (\d+)", message)
-    line = text.split("\n")[int(where[1]) - 1] if where else text.rstrip().rpartition("\n")[2]
-    return next((f"; {hint}" for pattern, hint in _TOML_HINTS.items() if re.search(pattern, line)), "")
 
 
 def _expand(value: Any, where: str, offline: bool) -> Any:
