@@ -3,13 +3,18 @@
 import asyncio
 import importlib.util
 import logging
+import sqlite3
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from adapters.storage import verdicts
 from collector.clock import DAY, HOUR, ManualClock
+from collector.outage import Cause
 from collector.plan import Rules
 from refwatch import estimates, views
 from refwatch.config import Config
@@ -33,9 +38,11 @@ _HISTORY_S = 3 * 365 * DAY
 _MEAN_LIFE_HOURS = 90_000
 _INTERVAL_S = 2.0
 _SEED = 1
+_TOKEN = "demo"  # it guards only simulated data, on loopback
 # Faults stop this long before today, so that the alerts on screen are about what the viewer sees happen.
 _CALM_S = 120 * DAY
 _TELEMETRY_S = 14 * DAY
+_TRUE_CAUSES = {"hardware_failure": Cause.FAILURE, "power_cut": Cause.POWER, "link_cut": Cause.LINK}
 _HISTORY_RULES = Rules(down_after=7 * HOUR, failure_after=DAY, swap_within=7 * HOUR)
 
 
@@ -50,8 +57,10 @@ async def open_demo(data_dir: Path, listen: str) -> AsyncIterator[tuple[Daemon, 
     fleet.add_random_faults(time.time() - _CALM_S, _MEAN_LIFE_HOURS)
     add_early_warning(fleet)
     async with serve(fleet, interval=_INTERVAL_S) as site:
-        settings = {"data_dir": data_dir, "web": {"listen": listen}} | quick_timing(_INTERVAL_S)
-        config = Config.model_validate(settings | config_for(site))
+        settings: dict[str, Any] = {"data_dir": data_dir, "web": {"listen": listen, "token": _TOKEN}} | config_for(site)
+        for number, station in enumerate(settings["stations"]):
+            station |= {"latitude": 46.5 + number * 2.1 % 5.4, "longitude": 23.5 + number * 1.1}
+        config = Config.model_validate(settings | quick_timing(_INTERVAL_S))
         log.info("Replaying three years of %d simulated receivers…", len(via))
         await _write_history(fleet, config)
         async with open_daemon(config) as daemon:
@@ -69,6 +78,7 @@ async def _write_history(fleet: Fleet, config: Config) -> None:
         while (left := time.time() - _TELEMETRY_S - clock.now()) > HOUR:
             replay(fleet, monitor.record, clock, clock.now() + min(left, 30 * DAY), 6 * HOUR)
             monitor.record.timeline.changes.readings.clear()
+            await monitor.journal.apply(partial(_review, fleet=fleet, now=clock.now()))
             await monitor.step()
             await job.run()
         for _ in range(2):  # the second pass covers the time that the first one took
@@ -81,8 +91,18 @@ async def _write_history(fleet: Fleet, config: Config) -> None:
         monitor.journal.close()
 
 
+def _review(db: sqlite3.Connection, fleet: Fleet, now: float) -> None:
+    """Judge the past failures as an operator would after a visit: by what really happened."""
+    for outage in verdicts.list_outages(db, for_review=True):
+        if outage.cause is Cause.FAILURE and outage.end is not None:
+            faults = fleet.receivers[outage.station].state((outage.start + outage.end) / 2).faults
+            cause = next((cause for kind, cause in _TRUE_CAUSES.items() if kind in faults), Cause.UNKNOWN)
+            verdicts.give_verdict(db, outage.id, cause, "from the simulator's ground truth", now)
+
+
 async def tell_story(daemon: Daemon, fleet: Fleet) -> None:
-    log.info("The page is at %s. Here, 6 s of silence is an outage and 20 s a failure.", daemon.url)
+    log.info("The dashboard is at %s; to act on it, log in with the token '%s'.", daemon.url, _TOKEN)
+    log.info("Here, 6 s of silence is an outage and 20 s a failure.")
     for estimate in await daemon.monitor.read(views.latest_estimates):
         log.info("%s: %s", estimate["group"], estimates.headline(estimate))
     await asyncio.sleep(4)
