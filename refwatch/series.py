@@ -12,17 +12,18 @@ from collector.clock import HOUR
 
 POINTS = 500
 _LONGEST_RAW_S = 26 * HOUR
-_MOST_RAW = 8000
 _GAP = 3  # times the usual spacing
 
 
 def series(db: sqlite3.Connection, station: str, start: float, end: float) -> dict[str, Any]:
     """Columns of equal length. A row of nulls marks a gap, so that no line is drawn across an outage."""
     hours = math.ceil((end - start) / HOUR / POINTS)
-    samples = lookups.coarse_rollups(db, station, start, end, hours) if hours > 1 else _raw(db, station, start, end)
-    samples = samples or readings.hourly(db, station, start, end)
-    width = max(samples[-1].time - samples[0].time, 1) / (POINTS - 1) if samples else 1
-    points = [_merged(list(part)) for _, part in groupby(samples, lambda s: (s.time - samples[0].time) // width)]
+    points = readings.binned(db, station, start, end, POINTS) if end - start <= _LONGEST_RAW_S else []
+    if not points:
+        samples = lookups.coarse_rollups(db, station, start, end, hours) if hours > 1 else []
+        samples = samples or readings.hourly(db, station, start, end)
+        width = max(samples[-1].time - samples[0].time, 1) / (POINTS - 1) if samples else 1
+        points = [_merged(list(part)) for _, part in groupby(samples, lambda s: (s.time - samples[0].time) // width)]
     steps = [later.time - earlier.time for earlier, later in pairwise(points)]
     longest = _GAP * median_low(steps or [0])
     gaps = [Rollup(point.time + step / 2, 0, {}) for point, step in zip(points, steps, strict=False) if step > longest]
@@ -31,18 +32,6 @@ def series(db: sqlite3.Connection, station: str, start: float, end: float) -> di
         name: {part: [_part(row.values.get(name), part) for row in rows] for part in Spread._fields}
         for name in ROLLED_UP
     }
-
-
-def _raw(db: sqlite3.Connection, station: str, start: float, end: float) -> list[Rollup]:
-    found = readings.raw(db, station, start, end, _MOST_RAW) if end - start <= _LONGEST_RAW_S else []
-    if len(found) == _MOST_RAW:
-        return []
-    return [
-        Rollup(
-            time, 1, {name: None if (v := getattr(reading, name)) is None else Spread(v, v, v) for name in ROLLED_UP}
-        )
-        for time, _, reading in found
-    ]
 
 
 def _merged(samples: list[Rollup]) -> Rollup:

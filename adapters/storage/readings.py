@@ -4,6 +4,7 @@ The key starts with the hour, so that writes land near each other, and goes on w
 one station's history is one short seek for each hour.
 """
 
+import math
 import sqlite3
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -84,6 +85,22 @@ def hourly(db: sqlite3.Connection, station: str, start: float, end: float) -> li
     return [Rollup(hour * 3600.0, count, _spreads(cells)) for _, hour, count, *cells in rows]
 
 
+def binned(db: sqlite3.Connection, station: str, start: float, end: float, bins: int) -> list[Rollup]:
+    """Raw readings, merged into at most so many equal spans from the first of them to the last."""
+    rows = db.execute(
+        f"""
+        WITH found AS MATERIALIZED (
+            SELECT hours.hour * 3600 + ms / 1000.0 AS time, {", ".join(ROLLED_UP)} FROM {_OF_STATION}
+            WHERE station = :station AND hours.hour BETWEEN :first AND :last AND time BETWEEN :start AND :end
+        ), span AS (SELECT min(time) AS origin, max(max(time) - min(time), 1) / (:bins - 1) AS width FROM found)
+        SELECT avg(time), count(*), {_AGGREGATES} FROM span CROSS JOIN found
+        GROUP BY CAST((time - origin) / width AS INTEGER) ORDER BY 1
+        """,
+        {"station": station, "first": start // 3600, "last": end // 3600, "start": start, "end": end, "bins": bins},
+    )
+    return [Rollup(time, count, _spreads(cells)) for time, count, *cells in rows]
+
+
 def _spreads(cells: list[Any]) -> dict[str, Spread | None]:
     return {n: None if cells[3 * i] is None else Spread(*cells[3 * i : 3 * i + 3]) for i, n in enumerate(ROLLED_UP)}
 
@@ -94,12 +111,42 @@ def hours_to_roll_up(db: sqlite3.Connection, now: float) -> list[int]:
 
 
 def roll_up(db: sqlite3.Connection, hours: list[int]) -> None:
+    """A straggler for an hour whose other readings have expired must not replace that hour's roll-up."""
     rows = [(hour,) for hour in hours]
     db.executemany(
         f"""
         INSERT OR REPLACE INTO rollups SELECT station, hour, count(*), {_AGGREGATES}
-        FROM readings JOIN series ON series.id = series WHERE hour = ? GROUP BY station
+        FROM readings r JOIN series ON series.id = r.series WHERE hour = ? GROUP BY station
+        HAVING count(*) >= coalesce((SELECT count FROM rollups WHERE (station, hour) = (series.station, r.hour)), 0)
         """,
         rows,
     )
     db.executemany("UPDATE hours SET rolled_up = 1 WHERE hour = ?", rows)
+
+
+def expired_hours(db: sqlite3.Connection, now: float, keep: float) -> list[int]:
+    """Rolled-up hours past their time. As many hours as `keep` spans always stay, in case the clock has leapt."""
+    rows = db.execute(
+        """
+        SELECT hour FROM (SELECT * FROM hours ORDER BY hour DESC LIMIT -1 OFFSET ?)
+        WHERE rolled_up AND hour < ? ORDER BY hour
+        """,
+        (math.ceil(keep / 3600), (now - keep) // 3600),
+    )
+    return [hour for (hour,) in rows]
+
+
+def expire_hours(db: sqlite3.Connection, hours: list[int]) -> None:
+    for hour in hours:
+        if db.execute("DELETE FROM hours WHERE hour = ? AND rolled_up", (hour,)).rowcount:
+            db.execute("DELETE FROM readings WHERE hour = ?", (hour,))
+
+
+def expire_rollups(db: sqlite3.Connection, keep: float) -> None:
+    """Measured back from the oldest raw readings, which no leap of the clock can move."""
+    db.execute(
+        """
+        DELETE FROM rollups WHERE station IN (SELECT id FROM stations) AND hour < (SELECT min(hour) FROM hours) - ?
+        """,
+        (math.ceil(keep / 3600),),
+    )
