@@ -1,6 +1,9 @@
 """How the outside world can let us down. Each message names the cause and holds no secret."""
 
-from collector.problems import Kind
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # every command imports this file, --help too
+    from collector.problems import Kind
 
 
 class InputError(Exception):
@@ -16,7 +19,7 @@ class StorageError(RunError):
 
 
 class SourceError(RunError):
-    kind: Kind
+    kind: "Kind"
 
 
 class Unreachable(SourceError):

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 from urllib.parse import urlsplit
 
 import aiomqtt
+from aiomqtt.exceptions import MqttConnectError
 from pydantic import SecretStr
 
 from adapters.errors import Refused, SourceError, Unreachable
@@ -36,20 +37,27 @@ class BrokerSettings(TlsSettings):
 
 
 def explain(error: aiomqtt.MqttError) -> SourceError:
-    if isinstance(error, aiomqtt.MqttCodeError) and getattr(error.rc, "value", error.rc) in _LOGIN_REFUSED:
+    if isinstance(error, MqttConnectError) and getattr(error.rc, "value", error.rc) in _LOGIN_REFUSED:
         return Refused("the broker refused the login")
     return Unreachable(f"no connection to the broker ({error})")
 
 
-class ManualAcks:
-    """aiomqtt acknowledges on arrival, so a crash would lose what was not yet stored.
+class Mailbox:
+    """A client's incoming messages, which are acknowledged only when we say so.
 
-    Only its private paho client can wait. This class is the one place that reaches into it.
+    aiomqtt acknowledges on arrival, so a crash would lose what was not yet stored. Only its private paho
+    client can wait. This class is the one place that reaches into it.
     """
 
     def __init__(self, client: aiomqtt.Client) -> None:
-        self._paho = client._client
-        self._paho.manual_ack_set(True)
+        self._client = client
+        client._client.manual_ack_set(True)
 
-    def acknowledge(self, message: aiomqtt.Message) -> None:
-        self._paho.ack(message.mid, message.qos)
+    async def take(self, most: int) -> list[aiomqtt.Message]:
+        """Wait for one message, and add those already here: the broker sends only a few ahead of our acks."""
+        first, queue = await anext(self._client.messages), self._client._queue
+        return [first, *(queue.get_nowait() for _ in range(min(queue.qsize(), most - 1)))]
+
+    def acknowledge(self, messages: list[aiomqtt.Message]) -> None:
+        for message in messages:
+            self._client._client.ack(message.mid, message.qos)

@@ -22,6 +22,7 @@ from refwatch.config import Config
 from refwatch.daemon import open_daemon
 from refwatch.jobs.analysis import AnalysisJob
 from refwatch.simulation import config_for
+from refwatch.worker import Worker
 from simulators import Fleet, serve
 
 DAYS = 90
@@ -52,15 +53,17 @@ async def run(folder, stations, polling):
     async with serve(fleet) as site:
         config = Config.model_validate({"data_dir": folder, "web": {"listen": "127.0.0.1:0"}} | config_for(site))
         async with open_daemon(config) as daemon:
+            daemon.monitor.run_apart = (worker := Worker()).run
             jobs = [job for job in daemon.jobs if isinstance(job, AnalysisJob)]
             daemon.jobs = [job for job in daemon.jobs if job not in jobs]
             if polling:
                 daemon.start()
                 await asyncio.sleep(15)  # the first round, with its logins
-            delays, began, cpu = [], time.time(), time.process_time()
+            delays, began = [], time.time()
             watcher = asyncio.create_task(watch_loop(delays))
             await asyncio.gather(*(job.run() for job in jobs))
-            figures = {"seconds": time.time() - began, "cpu_seconds": time.process_time() - cpu}
+            figures = {"seconds": time.time() - began}
+            worker.close()
             watcher.cancel()
             with suppress(asyncio.CancelledError):
                 await watcher

@@ -23,8 +23,9 @@ ALERT_NAMES = (
     "FailureRateRose",
     "ParameterDrift",
     "ExcursionForecast",
+    "OutboxFilling",
 )
-LABEL_NAMES = ("alertname", "severity", "station", "group", "source", "quantity")
+LABEL_NAMES = ("alertname", "severity", "station", "group", "source", "quantity", "destination")
 
 _NO_END = "0001-01-01T00:00:00Z"  # how Alertmanager writes an alert that is still firing
 

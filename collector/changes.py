@@ -28,6 +28,7 @@ class Verdict(NamedTuple):
 @dataclass(slots=True)
 class Changes:
     readings: list[Stamped] = field(default_factory=list)
+    answers: list[Stamped] = field(default_factory=list)  # proof of life that gave no reading
     stations: dict[str, StationState] = field(default_factory=dict)
     installations: dict[tuple[str, int], Installation] = field(default_factory=dict)
     stints: dict[tuple[str, int], Stint] = field(default_factory=dict)

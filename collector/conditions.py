@@ -24,13 +24,20 @@ QUANTITIES = {
 Findings = Iterator[Condition | Hold]
 
 
-def findings(record: Record, problems: Problems, book: AlertBook, now: float) -> Findings:
-    # A failure that was over before we knew of it is announced all the same, and resolves next time.
+def new_failures(record: Record) -> Findings:
+    """A failure that was over before we knew of it is announced all the same, and resolves next time."""
     found, record.timeline.found_failures = record.timeline.found_failures, []
     for outage in found:
         if outage.cause is Cause.FAILURE:
             yield _receiver_failed(record.stations[outage.station], outage)
+
+
+def findings(record: Record, problems: Problems, book: AlertBook, now: float) -> Findings:
+    yield from new_failures(record)
+    over_limits = {alert.condition.about["station"] for alert in book.firing if alert.condition.name == "LimitExceeded"}
     for station in record.stations.values():
+        if station.id not in over_limits and _is_untroubled(station):
+            continue
         if not station.watched:
             continue
         if station.open_outage and station.open_outage.cause is Cause.FAILURE:
@@ -40,6 +47,17 @@ def findings(record: Record, problems: Problems, book: AlertBook, now: float) ->
     for problem in problems.open:
         yield from _source_problem(record, problem)
     yield from _blindness(record, now)
+
+
+def _is_untroubled(station: Station) -> bool:
+    """The quick way past nearly every station, at nearly every step."""
+    if station.open_outage or station.state.last_alive is None:
+        return False
+    for quantity, (low, high) in station.limits.items():
+        for _, reading in station.state.latest.values():
+            if (value := getattr(reading, quantity)) is not None and not low <= value <= high:
+                return False
+    return True
 
 
 def _receiver_failed(station: Station, outage: Outage) -> Condition:
@@ -69,7 +87,7 @@ def _station_down(record: Record, station: Station, now: float) -> Findings:
         text = f"No sign of life since {spoken_time(outage.start)}. " + (
             "Its voltage was low or it was on battery: check the power first."
             if outage.evidence.low_power
-            else "Check the link and the power; this is not counted as a receiver failure yet."
+            else "Check the link and the power; silence alone does not show that the receiver has failed."
         )
     elif state.last_alive is None:
         paths = station.paths

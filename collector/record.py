@@ -99,7 +99,9 @@ class Record:
         """A refused login or an unreadable reply: proof of life without a reading."""
         station = self.stations.get(station_id)
         if station and not station.own_plan.retired:
-            self.timeline.answered(station, origin, self._awake())
+            now = self._awake()
+            self.timeline.changes.answers.append(Stamped(now, origin.source, Reading(station_id, status="degraded")))
+            self.timeline.answered(station, origin, now)
 
     def tick(self) -> None:
         now = self._awake()

@@ -1,9 +1,10 @@
 """The assumptions behind an estimate."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from estimator.laws import LAWS, Law
+if TYPE_CHECKING:
+    from estimator.laws import Law
 
 _RANGES = {
     "confidence": (0.5, 0.9999),
@@ -39,7 +40,7 @@ class Settings:
     as_printed: bool = False  # the zero-failure method as its source's worked example applies it
 
     def __post_init__(self) -> None:
-        if self.distribution not in LAWS:
+        if self.distribution not in ("dn", "dm"):
             raise ValueError(f"distribution must be dn or dm, not {self.distribution!r}")
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
@@ -50,7 +51,9 @@ class Settings:
             raise ValueError("interval_to_hours needs an interval_from_hours that is smaller")
 
     @property
-    def law(self) -> Law:
+    def law(self) -> "Law":
+        from estimator.laws import LAWS  # it loads SciPy, which checking a config does not need
+
         return LAWS[self.distribution]
 
     @property

@@ -22,6 +22,7 @@ _RECONNECT_S = (1.0, 60.0)
 
 @dataclass(frozen=True, slots=True)
 class Channel:
+    settings: SourceSettings
     source: Polled | Listening
     intake: Intake
     interval: float
@@ -29,26 +30,32 @@ class Channel:
 
 
 class Collection:
-    def __init__(self, monitor: Monitor) -> None:
+    def __init__(self, monitor: Monitor, previous: "Collection | None" = None) -> None:
+        """Sources that have not changed pass from `previous` to this one, with their logins and streams."""
         self._monitor = monitor
         config = monitor.config
-        self.pushed = Intake(monitor, PUSHED)
-        self.channels = [
+        self.pushed: Intake = previous.pushed if previous else Intake(monitor, PUSHED)
+        self._inherited = {(c.intake.station, c.intake.origin): c for c in (previous.channels if previous else ())}
+        self.channels: list[Channel] = [
             self._open(settings, Origin(name, entrance(settings.relay or POLLED)), station.id)
             for station in config.stations
             if not station.retired
             for name, settings in by_name(station.sources).items()
         ] + [self._open(settings, Origin(name, name), None) for name, settings in by_name(config.feeds).items()]
+        if previous:
+            previous.channels, self._inherited = list(self._inherited.values()), {}
         # A station that is back must be seen to be, before its silence could be misjudged.
         self._longest_pause = config.failures.down_after / 2
         self._scheduler = Scheduler(monitor.clock, config.polling.concurrency, self._longest_pause)
 
     def _open(self, settings: SourceSettings, origin: Origin, station: str | None) -> Channel:
         monitor, polling = self._monitor, self._monitor.config.polling
-        timeout = settings.timeout or polling.timeout
+        interval, timeout = settings.interval or polling.interval, settings.timeout or polling.timeout
+        old = self._inherited.get((station, origin))
+        if old and (old.settings, old.interval, old.timeout) == (settings, interval, timeout):
+            return self._inherited.pop((station, origin))
         source = settings.open(Context(station or origin.source, monitor.clock, timeout, monitor.instance))
-        intake = Intake(monitor, origin, station, settings.relay)
-        return Channel(source, intake, settings.interval or polling.interval, timeout)
+        return Channel(settings, source, Intake(monitor, origin, station, settings.relay), interval, timeout)
 
     def tasks(self) -> list[Callable[[], Awaitable[None]]]:
         return [partial(self._run, channel, index) for index, channel in enumerate(self.channels)]

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import estimator
 from collector.plan import Plan
 from collector.spells import History, UnitSpell
 from collector.tabulated import all_spells
-from estimator import Spell
 
 KIND = "estimate"
 METHOD_NAMES = {
@@ -34,8 +34,8 @@ def by_group(spells: Iterable[UnitSpell]) -> dict[str, list[UnitSpell]]:
     return dict(groups)
 
 
-def for_estimator(spell: UnitSpell) -> Spell:
-    return Spell(
+def for_estimator(spell: UnitSpell) -> "estimator.Spell":
+    return estimator.Spell(
         hours=spell.hours,
         failed=spell.failure is not None,
         entry_hours=spell.entry_hours,

@@ -2,8 +2,10 @@
 
 import asyncio
 import os
+import signal
 import socket
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 
 from adapters.errors import RunError
@@ -20,6 +22,13 @@ def new_event_loop() -> asyncio.AbstractEventLoop:
     except ImportError:
         return asyncio.new_event_loop()
     return uvloop.new_event_loop()
+
+
+def on_signal(name: str, action: Callable[[], object]) -> None:
+    """Not loop.add_signal_handler, which Windows lacks, as it lacks SIGHUP."""
+    loop = asyncio.get_running_loop()
+    if number := getattr(signal, name, None):
+        signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(action))
 
 
 def allow_open_files(sources: int) -> None:

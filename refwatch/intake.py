@@ -35,16 +35,17 @@ class Intake:
         record = self._monitor.record
         if self._relay:
             self._got_through(self._relay)
+        origin = Origin(f"{self.origin.source}/{harvest.source}", self.origin.path) if harvest.source else self.origin
         taken, problems = 0, list(harvest.problems)
         for reading in harvest.readings:
             try:
-                record.observe(self.origin, reading)
+                record.observe(origin, reading)
                 taken += 1
             except RefusedReading as error:
                 problems.append(str(error))
         # Whoever sent something that we had to drop is alive all the same.
         for station in harvest.alive:
-            record.answered(self.origin, station)
+            record.answered(origin, station)
         self.readings += taken
         if self.station and problems:
             self._report("unreadable", "; ".join(problems))

@@ -24,8 +24,8 @@ class Journal:
         self._thread = ThreadPoolExecutor(1, "database")
         self.error: StorageError | None = None
 
-    def add(self, write: Write) -> None:
-        self._pending.append(write)
+    def add(self, *writes: Write) -> None:
+        self._pending += writes
 
     async def commit(self) -> None:
         """Returns once all that was added is on disk. After a StorageError it is kept for the next try."""

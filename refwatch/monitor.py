@@ -3,11 +3,12 @@
 import asyncio
 import secrets
 import sqlite3
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from adapters.storage import alerts, line_protocol, orders, outbox, readings, record, verdicts
+from adapters.storage import alerts, line_protocol, orders, readings, record, verdicts
 from adapters.storage.database import Database, load_state, save_state
 from collector import conditions
 from collector.alerts import AlertBook
@@ -15,21 +16,27 @@ from collector.clock import Clock
 from collector.plan import Plan
 from collector.problems import Problem, Problems
 from collector.record import Record
+from refwatch import exports
 from refwatch.config import Config
-from refwatch.config.names import INFLUXDB
 from refwatch.dispatch import Dispatch
 from refwatch.journal import Journal
 
 T = TypeVar("T")
 
-_LINES_PER_PARCEL = 1000
 _BAD_MESSAGES_QUIET = 3  # times down_after without another, after which that problem is over
+
+
+async def _in_thread(work: Callable[[], T], *, urgent: bool = False) -> T:
+    return await asyncio.to_thread(work)
 
 
 class Monitor:
     def __init__(self, config: Config, clock: Clock) -> None:
         self.config = config
         self.clock = clock
+        # For slow, pure work on plain arguments. `refwatch run` puts a worker process here.
+        self.run_apart = _in_thread
+        self.step_cpu_s = 0.0
         self.database = Database(config.data_dir)
         self.journal = Journal(self.database, self._collect)
         self.database.read(self._restore)
@@ -49,6 +56,13 @@ class Monitor:
         plan = self.config.plan()
         return replace(plan, maintenance=plan.maintenance + self.dispatch.orders.maintenance)
 
+    def configure(self, config: Config) -> None:
+        self.config = config
+        self.record.configure(self.plan())
+        for problem in self.problems.open:
+            if not self._applies(problem):
+                self.problems.clear(problem.source, problem.station, problem.kind)
+
     def _applies(self, problem: Problem) -> bool:
         plan = self.record.plan
         if problem.station is None:
@@ -64,6 +78,7 @@ class Monitor:
         if self.journal.error:
             await self.journal.commit()
         await self.take_orders()
+        began = time.thread_time()
         self.record.tick()
         now = self.record.last_tick
         quiet_since = now - _BAD_MESSAGES_QUIET * self.config.failures.down_after
@@ -72,14 +87,13 @@ class Monitor:
                 self.problems.clear(problem.source, problem.station, problem.kind)
         findings = conditions.findings(self.record, self.problems, self.alerts, now)
         self.alerts.reconcile(conditions.NAMES, findings, now)
+        self.step_cpu_s = time.thread_time() - began
         await self.journal.commit()
 
     def export(self, lines: Iterable[str]) -> None:
         """Queue lines for InfluxDB, if there is one."""
-        if self.config.influxdb and (ready := list(lines)):
-            starts = range(0, len(ready), _LINES_PER_PARCEL)
-            parcels = ["\n".join(ready[start : start + _LINES_PER_PARCEL]) for start in starts]
-            self.journal.add(outbox.put(INFLUXDB, parcels, self.clock.now()))
+        if self.config.influxdb:
+            self.journal.add(*exports.to_influxdb(lines, self.clock.now()))
 
     async def take_orders(self) -> None:
         """Pick up what operators have written to the database, from this process or another."""
@@ -102,10 +116,13 @@ class Monitor:
         now = self.clock.now()
         changes = self.record.take_changes()
         if changes:
-            self.journal.add(record.save(changes))
-            self.journal.add(readings.save(changes.readings))
-            self.export(map(line_protocol.reading_line, changes.readings))
-            self.export(line_protocol.outage_line(outage, now) for outage in changes.outages.values())
+            self.journal.add(record.save(changes), readings.save(changes.readings))
+            if self.config.influxdb:
+                self.journal.add(*exports.changes_to_influxdb(changes, now))
+            if self.config.forward:
+                self.journal.add(*exports.changes_to_centre(changes, self.record, now))
+        # Not left to the next step: a failure and its alert must reach the disk together.
+        self.alerts.reconcile((), conditions.new_failures(self.record), now)
         if self._saved_tick != self.record.last_tick:
             self._saved_tick = self.record.last_tick
             self.journal.add(save_state(record.LAST_TICK, self._saved_tick, float))

@@ -4,9 +4,9 @@ import asyncio
 import os
 import signal
 import sys
-from asyncio.subprocess import DEVNULL, PIPE, Process
 from contextlib import suppress
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 from typing import Any
 
 from pydantic import Field, field_validator
@@ -43,8 +43,8 @@ class Command(Hook):
         settings = self._settings
         try:
             # Its output is dropped: it could quote a password, and a child that kept the pipe would hold us up.
-            process = await asyncio.create_subprocess_exec(
-                *settings.command,
+            process = Popen(
+                settings.command,
                 stdin=PIPE,
                 stdout=DEVNULL,
                 stderr=DEVNULL,
@@ -54,8 +54,9 @@ class Command(Hook):
         except (OSError, ValueError) as error:
             raise TryLater(f"cannot start {settings.command[0]}: {getattr(error, 'strerror', error)}") from None
         try:
+            # In a thread, since the event loop that MQTT needs on Windows has no subprocesses.
             async with asyncio.timeout(settings.timeout):
-                await process.communicate(alertmanager_body(self._name, payloads) + b"\n")
+                await asyncio.to_thread(process.communicate, alertmanager_body(self._name, payloads) + b"\n")
         except TimeoutError:
             raise TryLater(f"the command was stopped after {settings.timeout:g} s") from None
         finally:
@@ -69,10 +70,10 @@ class Command(Hook):
         return []
 
 
-async def _kill(process: Process) -> None:
+async def _kill(process: Popen[bytes]) -> None:
     with suppress(ProcessLookupError):
         if sys.platform == "win32":
             process.kill()
         else:
             os.killpg(process.pid, signal.SIGKILL)
-    await process.wait()
+    await asyncio.to_thread(process.wait)

@@ -1,6 +1,7 @@
 """The registry of sources. To add one, write its file and give it a line here."""
 
 from adapters.sources.base import SourceSettings
+from adapters.sources.edge import EdgeSettings
 from adapters.sources.json_feed import JsonFeedSettings
 from adapters.sources.leica import LeicaSettings
 from adapters.sources.mqtt import MqttSettings
@@ -27,6 +28,7 @@ SOURCES: dict[str, type[SourceSettings]] = {
 
 # Each speaks for many.
 FEEDS: dict[str, type[SourceSettings]] = {
+    "edge": EdgeSettings,
     "json": JsonFeedSettings,
     "mqtt": MqttSettings,
     "spider": SpiderSettings,

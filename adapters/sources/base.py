@@ -15,6 +15,7 @@ class Harvest:
     readings: list[Reading] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)  # what could not be read beside them
     alive: list[str] = field(default_factory=list)  # stations that spoke, though we could not read them
+    source: str | None = None  # where a feed passes on what several sources said
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """The `fields` table: how another shape of document maps onto a reading."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, model_validator
@@ -74,19 +75,21 @@ class Shape(Table):
 
     def read(self, body: bytes, station: str | None = None, *, strict: bool = False) -> Harvest:
         """A bad record costs only itself. Unless `strict`, a bad measurement costs only that value."""
-        document = parse_json(body)
+        return self.read_document(parse_json(body), station, strict=strict)
+
+    def read_document(self, document: Any, station: str | None = None, *, strict: bool = False) -> Harvest:
         if self.records is not None:
             document = lookup(document, self.records)
         if not isinstance(document, dict | list):
             where = f" at '{self.records}'" if self.records else ""
             raise Unreadable(f"expected a reading or a list of readings{where}")
-        rules = (_OWN_SHAPE | self.fields).items()
         harvest = Harvest()
         for number, record in enumerate(document if isinstance(document, list) else [document], 1):
             if not isinstance(record, dict):
                 harvest.problems.append(f"reading {number} is not an object")
                 continue
-            values, errors = extract(rules, lambda path: lookup(record, path))  # noqa: B023
+            own = [(field, _OWN_SHAPE[field]) for field in record if field in _OWN_SHAPE and field not in self.fields]
+            values, errors = extract([*own, *self.fields.items()], partial(lookup, record))
             if "station" not in values and "station" not in errors:
                 if station:
                     values["station"] = station

@@ -1,13 +1,16 @@
 """Readings as JSON on an MQTT topic: QoS 1, a persistent session, and no acknowledgement before the commit."""
 
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import ClassVar
 
 import aiomqtt
 from pydantic import field_validator
 
-from adapters.errors import Refused, Unreadable
+from adapters.errors import Refused, Unreachable, Unreadable
 from adapters.http import FEED_REPLY_BYTES
-from adapters.mqtt import BrokerSettings, ManualAcks, explain
+from adapters.mqtt import BrokerSettings, Mailbox, explain
 from adapters.settings import check_name
 from adapters.sources.base import Context, Harvest, Inbox, Listening, SourceSettings
 from adapters.sources.mapping import Shape
@@ -17,11 +20,14 @@ _MAX_WAITING = 100_000  # only QoS 0 can pile up; the broker holds back the rest
 _SUBSCRIPTION_REFUSED = 0x80
 
 
-class MqttSettings(SourceSettings, BrokerSettings, Shape):
+class SubscriberSettings(SourceSettings, BrokerSettings):
     polled: ClassVar[bool] = False
 
-    topic: str = "refwatch/stations/+/status"
     client_id: str | None = None
+
+
+class MqttSettings(SubscriberSettings, Shape):
+    topic: str = "refwatch/stations/+/status"
 
     @field_validator("topic")
     @classmethod
@@ -33,7 +39,7 @@ class MqttSettings(SourceSettings, BrokerSettings, Shape):
         return topic
 
     def open(self, context: Context) -> Listening:
-        return MqttFeed(self, context)
+        return MqttFeed(self, context, self.topic, lambda topic, payload: [read_message(self, topic, payload)])
 
 
 def read_message(settings: MqttSettings, topic: str, payload: bytes) -> Harvest:
@@ -45,39 +51,43 @@ def read_message(settings: MqttSettings, topic: str, payload: bytes) -> Harvest:
             raise Unreadable(f"the message is larger than {FEED_REPLY_BYTES // 2**20} MiB")
         harvest = settings.read(payload, check_name(station) if station else None)
     except (Unreadable, ValueError) as error:
-        harvest = Harvest(problems=[str(error)])
+        harvest = Harvest(problems=[str(error)], alive=[station] if station else [])
     harvest.problems = [f"on {topic[:100]!r}: {problem}" for problem in harvest.problems]
     return harvest
 
 
+@dataclass(frozen=True)
 class MqttFeed(Listening):
-    def __init__(self, settings: MqttSettings, context: Context) -> None:
-        self._settings = settings
-        self._context = context
+    settings: SubscriberSettings
+    context: Context
+    topic: str
+    read: Callable[[str, bytes], list[Harvest]]
+    silent_after: float | None = None  # where the sender never stays quiet, the broker alone is no sign of it
 
     async def listen(self, inbox: Inbox) -> None:
-        settings, context = self._settings, self._context
-        client = settings.client(
+        context = self.context
+        client = self.settings.client(
             context.timeout,
-            identifier=settings.client_id or f"refwatch-{context.instance}-{context.name}",
+            identifier=self.settings.client_id or f"refwatch-{context.instance}-{context.name}",
             clean_session=not context.instance,  # a probe must leave no queue behind
             max_queued_incoming_messages=_MAX_WAITING,
         )
-        acks = ManualAcks(client)
+        mailbox = Mailbox(client)
         try:
             async with client:
-                granted = await client.subscribe(settings.topic, qos=1)
+                granted = await client.subscribe(self.topic, qos=1)
                 if getattr(granted[0], "value", granted[0]) >= _SUBSCRIPTION_REFUSED:
-                    raise Refused(f"the broker refused the subscription to {settings.topic}")
-                inbox.connected()
-                async for first in client.messages:
-                    # Take what is waiting and no more: the broker sends only a few ahead of our acknowledgements.
-                    waiting = min(len(client.messages), _MAX_BATCH)
-                    batch = [first, *[await anext(client.messages) for _ in range(waiting)]]
+                    raise Refused(f"the broker refused the subscription to {self.topic}")
+                if self.silent_after is None:
+                    inbox.connected()
+                while True:
+                    async with asyncio.timeout(self.silent_after):
+                        batch = await mailbox.take(_MAX_BATCH)
                     # A retained message is old news, not a sign of life, and an empty one only clears it.
                     news = [message for message in batch if message.payload and not message.retain]
-                    await inbox.store([read_message(settings, m.topic.value, m.payload) for m in news])
-                    for message in batch:
-                        acks.acknowledge(message)
+                    await inbox.store([found for m in news for found in self.read(m.topic.value, m.payload)])
+                    mailbox.acknowledge(batch)
         except aiomqtt.MqttError as error:
             raise explain(error) from None
+        except TimeoutError:
+            raise Unreachable(f"nothing on {self.topic} for {self.silent_after:g} s") from None

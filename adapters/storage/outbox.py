@@ -10,9 +10,12 @@ _BATCH_PARCELS = 1000
 _BATCH_CHARACTERS = 2**20
 
 
-def put(destination: str, payloads: Sequence[str], now: float) -> Write:
-    rows = [(destination, now, payload) for payload in payloads]
-    return lambda db: db.executemany("INSERT INTO outbox VALUES (NULL, ?, ?, ?)", rows)
+def put(destination: str, payloads: Sequence[str], now: float, *, expendable: bool = False) -> Write:
+    """Only expendable parcels are ever dropped to keep within the cap."""
+    rows = [(destination, now, len(payload.encode()), expendable, payload) for payload in payloads]
+    return lambda db: db.executemany(
+        "INSERT INTO outbox (destination, created, bytes, expendable, payload) VALUES (?, ?, ?, ?, ?)", rows
+    )
 
 
 def oldest(db: sqlite3.Connection, destination: str) -> list[Parcel]:
@@ -43,3 +46,20 @@ def backlog(db: sqlite3.Connection) -> dict[str, int]:
 
 def rejected(db: sqlite3.Connection) -> dict[str, int]:
     return dict(db.execute("SELECT destination, count(*) FROM rejected GROUP BY destination"))
+
+
+def sizes(db: sqlite3.Connection) -> dict[str, int]:
+    return dict(db.execute("SELECT destination, sum(bytes) FROM outbox GROUP BY destination"))
+
+
+def drop_oldest(db: sqlite3.Connection, destination: str, excess_bytes: int) -> int:
+    """Returns how many bytes went."""
+    doomed, freed = [], 0
+    query = "SELECT id, bytes FROM outbox WHERE destination = ? AND expendable ORDER BY id"
+    for parcel, size in db.execute(query, (destination,)):
+        if freed >= excess_bytes:
+            break
+        doomed.append((parcel,))
+        freed += size
+    db.executemany("DELETE FROM outbox WHERE id = ?", doomed)
+    return freed

@@ -13,7 +13,8 @@ import typer
 from adapters.errors import InputError, RunError
 from refwatch import __version__
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Plain help, since loading Rich for it would double the time that --help takes.
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _module in pkgutil.iter_modules(__path__):
     if register := getattr(importlib.import_module(f"{__name__}.{_module.name}"), "register", None):
         register(app)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from adapters.errors import InputError
-from refwatch.cli.common import ANALYZE, JsonOption, print_json, print_table, say
+from refwatch.cli.common import JsonOption, print_json, print_table, say
 from refwatch.cli.table_options import (
     ColumnsOption,
     DatesOption,
@@ -215,4 +215,4 @@ def network(
 
 
 def register(root: typer.Typer) -> None:
-    root.add_typer(analyze, name="analyze", rich_help_panel=ANALYZE)
+    root.add_typer(analyze, name="analyze")

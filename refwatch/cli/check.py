@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from adapters.errors import InputError, RunError
-from refwatch.cli.common import DEFAULT_CONFIG, SET_UP, ConfigOption, JsonOption, print_json, say
+from refwatch.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, print_json, say
 
 
 def check(
@@ -45,4 +45,4 @@ def check(
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=SET_UP)(check)
+    root.command()(check)

@@ -19,8 +19,6 @@ ConfigOption = Annotated[Path, typer.Option("--config", "-c", envvar="REFWATCH_C
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 SecondsOption = Annotated[float | None, typer.Option(min=0, help="Stop by itself after this many seconds.")]
 
-# The headings in --help.
-SET_UP, OPERATE, ANALYZE, TRY = "Set up", "Operate", "Analyze", "Try"
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from refwatch.cli.common import TRY, SecondsOption
+from refwatch.cli.common import SecondsOption
 
 
 def demo(
@@ -18,8 +18,9 @@ def demo(
     import sys
     import tempfile
 
-    from refwatch.cli.process import run_until_stopped, start_logging
+    from refwatch.cli.process import run_until_stopped
     from refwatch.demo import open_demo, tell_story
+    from refwatch.logs import start_logging
 
     if port is None:
         try:
@@ -39,4 +40,4 @@ def demo(
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=TRY)(demo)
+    root.command()(demo)

@@ -7,7 +7,7 @@ import typer
 
 from adapters.errors import InputError
 from refwatch.cli import table_options as reading
-from refwatch.cli.common import ANALYZE, JsonOption, print_json, say
+from refwatch.cli.common import JsonOption, print_json, say
 from refwatch.cli.history import KindOption, UntilOption, file_text, moment_from
 
 if TYPE_CHECKING:
@@ -131,4 +131,4 @@ def estimate(
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=ANALYZE)(estimate)
+    root.command()(estimate)

@@ -10,7 +10,6 @@ from adapters.errors import InputError, RunError
 from refwatch.cli import table_options as reading
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
-    OPERATE,
     ConfigOption,
     JsonOption,
     open_record,
@@ -27,7 +26,6 @@ KindOption = Annotated[
     typer.Option(
         metavar="KIND",
         help="spells, installations, failures, stations or readings. Default: by the header.",
-        rich_help_panel="Reading the file",
     ),
 ]
 UntilOption = Annotated[
@@ -201,5 +199,5 @@ def export(
 
 
 def register(root: typer.Typer) -> None:
-    root.command("import", rich_help_panel=OPERATE)(import_)
-    root.command(rich_help_panel=OPERATE)(export)
+    root.command("import")(import_)
+    root.command()(export)

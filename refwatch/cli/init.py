@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from adapters.errors import InputError
-from refwatch.cli.common import DEFAULT_CONFIG, SET_UP, ConfigOption, JsonOption, print_json, say, write_file
+from refwatch.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, print_json, say, write_file
 
 
 def init(
@@ -48,4 +48,4 @@ def init(
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=SET_UP)(init)
+    root.command()(init)

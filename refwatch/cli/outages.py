@@ -8,7 +8,6 @@ import typer
 from adapters.errors import InputError
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
-    OPERATE,
     ConfigOption,
     JsonOption,
     open_record,
@@ -165,4 +164,4 @@ def _print_outages(found: "list[Outage]") -> None:
 
 
 def register(root: typer.Typer) -> None:
-    root.add_typer(app, name="outages", rich_help_panel=OPERATE)
+    root.add_typer(app, name="outages")

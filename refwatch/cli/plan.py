@@ -6,7 +6,7 @@ import typer
 
 from adapters.errors import InputError
 from refwatch.cli import estimate as options
-from refwatch.cli.common import ANALYZE, JsonOption, print_json, say
+from refwatch.cli.common import JsonOption, print_json, say
 
 
 def plan(
@@ -71,4 +71,4 @@ def _cv_from(shares: list[str]) -> float:
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=ANALYZE)(plan)
+    root.command()(plan)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from adapters.errors import InputError, RunError
-from refwatch.cli.common import SET_UP, JsonOption, print_json, print_table
+from refwatch.cli.common import JsonOption, print_json, print_table
 
 
 def probe(
@@ -80,4 +80,4 @@ def _assign(table: dict[str, Any], assignment: str) -> None:
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=SET_UP)(probe)
+    root.command()(probe)

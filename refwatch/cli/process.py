@@ -1,34 +1,18 @@
-"""What the long-running commands share: a log, and a clean stop on a signal."""
+"""What the long-running commands share: an event loop, and a clean stop on a signal."""
 
-import signal
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import asyncio
-
-
-def start_logging(*arguments: Any, **options: Any) -> None:
-    from refwatch import logs
-
-    logs.start_logging(*arguments, **options)
-
-
-def on_signal(name: str, action: Callable[[], object]) -> None:
-    """Not loop.add_signal_handler, which Windows lacks, as it lacks SIGHUP."""
-    import asyncio
-
-    loop = asyncio.get_running_loop()
-    if number := getattr(signal, name, None):
-        signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(action))
 
 
 def run_until_stopped(main: "Callable[[asyncio.Event], Awaitable[None]]", seconds: float | None = None) -> None:
     """The event is set by Ctrl+C, by SIGTERM, or after `seconds`."""
     import asyncio
 
-    from refwatch.host import new_event_loop
+    from refwatch.host import new_event_loop, on_signal
 
     async def run() -> None:
         stop = asyncio.Event()

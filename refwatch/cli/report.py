@@ -8,7 +8,6 @@ import typer
 from adapters.errors import InputError
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
-    OPERATE,
     ConfigOption,
     JsonOption,
     open_record,
@@ -53,4 +52,4 @@ def report(
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=OPERATE)(report)
+    root.command()(report)

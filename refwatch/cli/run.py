@@ -4,37 +4,22 @@ from typing import Annotated
 
 import typer
 
-from refwatch.cli.common import DEFAULT_CONFIG, OPERATE, ConfigOption
+from refwatch.cli.common import DEFAULT_CONFIG, ConfigOption
 
 
 def run(
     config: ConfigOption = DEFAULT_CONFIG,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Log details too.")] = False,
+    log_json: Annotated[bool, typer.Option("--log-json", help="Log one JSON object a line.")] = False,
 ) -> None:
-    """Run the daemon until it is stopped."""
-    import asyncio
-    import logging
+    """Run the daemon until it is stopped. SIGHUP reloads the config."""
+    from refwatch.cli.process import run_until_stopped
+    from refwatch.logs import start_logging
+    from refwatch.service import serve
 
-    from refwatch.cli.process import run_until_stopped, start_logging
-    from refwatch.config import load_config
-    from refwatch.config.advice import advice
-    from refwatch.daemon import open_daemon
-
-    loaded = load_config(config)
-    start_logging(verbose)
-    log = logging.getLogger(__name__)
-
-    async def main(stop: asyncio.Event) -> None:
-        async with open_daemon(loaded) as daemon:
-            daemon.start()
-            log.info("Serving %s, with the record in %s", daemon.url, loaded.data_dir)
-            for note in advice(loaded):
-                log.info("Note: %s", note)
-            await stop.wait()
-        log.info("Stopped")
-
-    run_until_stopped(main)
+    start_logging(verbose, as_json=log_json)
+    run_until_stopped(lambda stop: serve(config.absolute(), stop))
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=OPERATE)(run)
+    root.command()(run)

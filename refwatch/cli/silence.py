@@ -8,7 +8,6 @@ import typer
 from adapters.errors import InputError
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
-    OPERATE,
     ConfigOption,
     JsonOption,
     open_record,
@@ -66,4 +65,4 @@ def silence(
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=OPERATE)(silence)
+    root.command()(silence)

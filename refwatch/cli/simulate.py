@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from adapters.errors import InputError, RunError
-from refwatch.cli.common import TRY, SecondsOption, say, write_file
+from refwatch.cli.common import SecondsOption, say, write_file
 
 _WRITTEN_BY_US = "# Written by `refwatch simulate`.\n"
 
@@ -40,7 +40,8 @@ def simulate(
 
     import tomli_w
 
-    from refwatch.cli.process import run_until_stopped, start_logging
+    from refwatch.cli.process import run_until_stopped
+    from refwatch.logs import start_logging
     from refwatch.scenario import load_scenario
     from refwatch.simulation import config_for, quick_timing, scaled_timing
     from simulators import serve
@@ -86,4 +87,4 @@ def _fault_table(text: str) -> dict[str, str]:
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=TRY)(simulate)
+    root.command()(simulate)

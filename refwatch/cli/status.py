@@ -4,7 +4,6 @@ import typer
 
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
-    OPERATE,
     ConfigOption,
     JsonOption,
     open_record,
@@ -71,4 +70,4 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
 
 
 def register(root: typer.Typer) -> None:
-    root.command(rich_help_panel=OPERATE)(status)
+    root.command()(status)

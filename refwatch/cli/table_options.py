@@ -10,7 +10,7 @@ from adapters.files.hints import Hints
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Reading the file")
+    return typer.Option(flag, metavar=metavar, help=text)
 
 
 ColumnsOption = Annotated[

@@ -7,6 +7,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from adapters.settings import LocalPath, Table
+from adapters.sources.edge import ForwardSettings
 from adapters.sources.mapping import Shape
 from adapters.storage.influx import InfluxSettings
 from collector.plan import Plan
@@ -17,6 +18,7 @@ from refwatch.config.analysis import Analysis
 from refwatch.config.limits import LimitsTable
 from refwatch.config.names import by_name
 from refwatch.config.plan import plan_of
+from refwatch.config.storage import Storage
 from refwatch.config.web import Web
 
 
@@ -35,6 +37,8 @@ class Config(Table):
     feeds: list[tables.Feed] = []
     maintenance: list[tables.MaintenanceWindow] = []
     push: Shape = Shape()
+    storage: Storage = Storage()
+    forward: ForwardSettings | None = None
     influxdb: InfluxSettings | None = None
     hooks: list[tables.Hook] = []
 
@@ -67,6 +71,10 @@ class Config(Table):
     def assumptions(self, group: str | None) -> tuple[Settings, float]:
         """A group's estimator settings, and its `degrade_by`."""
         return estimation.assumptions(self.estimator, self.groups.get(group or ""))
+
+    @property
+    def source_count(self) -> int:
+        return len(self.feeds) + sum(len(station.sources) for station in self.stations if not station.retired)
 
     def plan(self) -> Plan:
         return plan_of(self)

@@ -9,7 +9,7 @@ from adapters.sources.base import SourceSettings
 from collector.blindness import DAEMON
 from collector.reading import POLLED, PUSHED
 
-INFLUXDB = "influxdb"
+INFLUXDB, FORWARD = "influxdb", "forward"
 
 Named = TypeVar("Named", SourceSettings, HookSettings)
 
@@ -21,7 +21,7 @@ def by_name(entries: Iterable[Named]) -> dict[str, Named]:
     for entry in entries:
         seen[entry.type] += entry.name is None
         name = entry.name or (entry.type if seen[entry.type] == 1 else f"{entry.type}-{seen[entry.type]}")
-        if name in named or name in (DAEMON, POLLED, PUSHED.source, INFLUXDB):
+        if name in named or name in (DAEMON, POLLED, PUSHED.source, INFLUXDB, FORWARD):
             raise ValueError(f"the name '{name}' is taken; give that {entry.type} another `name`")
         named[name] = entry
     return named

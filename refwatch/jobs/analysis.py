@@ -45,7 +45,7 @@ class AnalysisJob(Job):
             await monitor.journal.commit()
             now = monitor.record.now()
             work = self.work(now)
-            findings = await asyncio.to_thread(work) if work else {}
+            findings = await monitor.run_apart(work) if work else {}
         write = await asyncio.to_thread(results.replace, self.kind, now, findings)
         monitor.alerts.reconcile(self.alert_names, self.judge(findings), monitor.record.now())
         monitor.journal.add(write)

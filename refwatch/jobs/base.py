@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from refwatch.monitor import Monitor
 
 _LOOK_EVERY_S = 0.5
-_REST_FACTOR = 5  # however often it is due, a job takes no more than a sixth of the time
+_LONGEST_REST_S = 30.0  # however often it is due, a job rests for as long as it ran, up to this
 
 
 class Job(ABC):
@@ -36,4 +36,4 @@ class Job(ABC):
         while True:
             began = clock.monotonic()
             await self.run_if_due()
-            await clock.sleep(max(_LOOK_EVERY_S, _REST_FACTOR * (clock.monotonic() - began)))
+            await clock.sleep(max(_LOOK_EVERY_S, min(_LONGEST_REST_S, clock.monotonic() - began)))

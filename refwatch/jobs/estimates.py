@@ -1,15 +1,17 @@
 """Re-estimates every group, stores the run, and raises EstimateDegraded and BelowTarget."""
 
-import asyncio
 from collections.abc import Iterator
 from dataclasses import asdict
+from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from adapters.storage import imports, line_protocol, record, results
+import estimator
+from adapters.storage import imports, line_protocol, results
 from adapters.storage.database import load_state, save_state
 from collector.alerts import Condition
 from collector.degradation import Trend
-from estimator import estimate
+from collector.plan import Plan
 from refwatch.estimates import (
     KIND,
     METHOD_NAMES,
@@ -20,6 +22,7 @@ from refwatch.estimates import (
     hours_text,
     target_text,
 )
+from refwatch.jobs.analysis import history_in
 from refwatch.jobs.base import Job
 from refwatch.monitor import Monitor
 
@@ -55,7 +58,10 @@ class EstimateJob(Job):
         monitor = self.monitor
         revision = monitor.record.timeline.revision
         await monitor.journal.commit()
-        outcomes = await asyncio.to_thread(self._estimate)
+        config = monitor.config
+        settings = {group: config.assumptions(group)[0] for group in (None, *config.groups)}
+        work = partial(estimate_groups, config.data_dir, monitor.record.plan, settings)
+        outcomes = await monitor.run_apart(work, urgent=True)
         now = monitor.record.now()
         self._trends = {group: self._trends.get(group, Trend()) for group in outcomes}
         conditions = [found for group, outcome in outcomes.items() for found in self._judge(group, outcome, now)]
@@ -65,16 +71,6 @@ class EstimateJob(Job):
         monitor.export(line_protocol.estimate_line(outcome.estimate, now) for outcome in outcomes.values())
         self._revision, self._imports_estimated = revision, self._imports
         await monitor.journal.commit()
-
-    def _estimate(self) -> dict[str, Outcome]:
-        outcomes = {}
-        history = self.monitor.database.read(record.history)
-        for group, members in by_group(fleet_spells(history, self.monitor.record.plan)).items():
-            settings, _ = self.monitor.config.assumptions(group)
-            result = estimate(map(for_estimator, members), settings, group=group)
-            first_failure = min((spell.failure.start for spell in members if spell.failure), default=None)
-            outcomes[group] = Outcome(asdict(result), first_failure)
-        return outcomes
 
     def _judge(self, group: str, outcome: Outcome, now: float) -> Iterator[Condition]:
         result, trend = outcome.estimate, self._trends[group]
@@ -91,6 +87,15 @@ class EstimateJob(Job):
         if result["target"] and result["target"]["verdict"] == "refuted":
             text = f"{target_text(result)} {_advice(result)}"
             yield Condition("BelowTarget", {"group": group}, "critical", f"{group} falls short of its target", text)
+
+
+def estimate_groups(data_dir: Path, plan: Plan, settings: dict[str | None, estimator.Settings]) -> dict[str, Outcome]:
+    outcomes = {}
+    for group, members in by_group(fleet_spells(history_in(data_dir), plan)).items():
+        result = estimator.estimate(map(for_estimator, members), settings.get(group, settings[None]), group=group)
+        first_failure = min((spell.failure.start for spell in members if spell.failure), default=None)
+        outcomes[group] = Outcome(asdict(result), first_failure)
+    return outcomes
 
 
 def _degradation_text(trend: Trend, result: dict[str, Any]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from collector.spells import spells
+from collector.tabulated import all_spells
 from refwatch.findings import lacking
 from refwatch.jobs.analysis import AnalysisJob, Findings, history_in
 
@@ -25,7 +25,7 @@ def flows(data_dir: Path) -> Findings:
     from refwatch.findings.flow import describe
 
     findings = {}
-    for group, members in by_group(spells(history_in(data_dir))).items():
+    for group, members in by_group(all_spells(history_in(data_dir))).items():
         try:
             data = in_service([for_estimator(spell) for spell in members])
             findings[group] = describe(fit_flow(data, min(_HORIZON_HOURS, float(data.hours.max(initial=0)) / 2)))

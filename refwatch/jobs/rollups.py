@@ -1,5 +1,7 @@
-"""Turns each finished hour of readings into its minimum, mean and maximum."""
+"""Turns each finished hour of readings into its minimum, mean and maximum, and lets old telemetry expire."""
 
+import sqlite3
+from collections.abc import Callable
 from functools import partial
 
 from adapters.storage import readings
@@ -15,9 +17,15 @@ class RollupJob(Job):
 
     async def run(self) -> None:
         monitor = self.monitor
-        hours = await monitor.read(lambda db: readings.hours_to_roll_up(db, monitor.clock.now()))
+        now, storage = monitor.clock.now(), monitor.config.storage
+        await self._in_batches(readings.roll_up, await monitor.read(lambda db: readings.hours_to_roll_up(db, now)))
+        if expired := await monitor.read(lambda db: readings.expired_hours(db, now, storage.keep_readings)):
+            await self._in_batches(readings.expire_hours, expired)
+            await monitor.journal.apply(partial(readings.expire_rollups, keep=storage.keep_rollups))
+
+    async def _in_batches(self, action: Callable[[sqlite3.Connection, list[int]], None], hours: list[int]) -> None:
+        monitor = self.monitor
         per_hour = max(1, len(monitor.record.stations)) * 3600 / monitor.config.polling.interval
-        batch = max(1, int(_READINGS_PER_COMMIT / per_hour))
-        for start in range(0, len(hours), batch):
-            monitor.journal.add(partial(readings.roll_up, hours=hours[start : start + batch]))
-            await monitor.journal.commit()
+        size = max(1, int(_READINGS_PER_COMMIT / per_hour))
+        for batch in (hours[start : start + size] for start in range(0, len(hours), size)):
+            await monitor.journal.apply(lambda db: action(db, batch))  # noqa: B023

@@ -66,6 +66,7 @@ class _Snapshot:
         yield _family("alerts_firing", "Alerts that are firing.", ["alertname"], firing)
         yield _family("outbox_parcels", "Parcels that wait for delivery.", ["destination"], backlog)
         yield _family("outbox_rejected_total", "Items rejected for good.", ["destination"], self.rejected)
+        yield _family("task_crashes_total", "Tasks that crashed and were restarted.", [], {(): self.daemon.crashes})
         yield _family("mttf_lower_seconds", "Calibrated lower bound on the mean life.", ["group"], lowers)
 
 

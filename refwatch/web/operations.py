@@ -143,3 +143,10 @@ async def end_window(request: web.Request) -> web.Response:
 async def list_actions(request: web.Request) -> web.Response:
     found = await request.app[DAEMON].monitor.read(lambda db: actions.recent(db, _ACTIONS_SHOWN))
     return web.json_response({"actions": found})
+
+
+@routes.post("/api/v1/reload")
+async def reload_config(request: web.Request) -> web.Response:
+    await request.app[DAEMON].reload()
+    await _do(request, Noted(), lambda db, act: actions.log(db, act, "reload", "the config"))
+    return web.json_response({"reloaded": True})

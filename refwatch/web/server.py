@@ -12,7 +12,7 @@ from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 from pydantic import SecretStr
 
-from adapters.errors import InputError, RunError, StorageError
+from adapters.errors import InputError, RunError
 from adapters.http import FEED_REPLY_BYTES
 from adapters.storage.orders import NotOnRecord
 from refwatch.data_dir import READ_TOKEN_FILE, TOKEN_FILE, generated_token
@@ -47,7 +47,7 @@ async def _explain_errors(request: web.Request, handler: Handler) -> web.StreamR
         status, message = 404, str(error)
     except InputError as error:
         status, message = 400, str(error)
-    except StorageError as error:
+    except RunError as error:
         status, message = 503, str(error)
     except web.HTTPError as error:
         ours = error.content_type == "application/json"

@@ -39,7 +39,9 @@ class Watch:
 
     @property
     def firing(self):
-        return {(a.condition.name, *a.condition.about.values()): a.as_json() for a in self.monitor.alerts.firing}
+        """The early warnings. ReceiverFailed resolves at a step, and these tests take none."""
+        alerts = (alert for alert in self.monitor.alerts.firing if alert.condition.name != "ReceiverFailed")
+        return {(alert.condition.name, *alert.condition.about.values()): alert.as_json() for alert in alerts}
 
     def close(self):
         self.monitor.journal.close()

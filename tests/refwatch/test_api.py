@@ -113,6 +113,7 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         ids["alerts"] = daemon.monitor.alerts.firing[0].fingerprint
         bodies = {
             "readings": {"station": "A"},
+            "reload": None,
             "outages": {"cause": "failure"},
             "alerts": {"note": "seen"},
             "silences": {"match": {"station": "A"}, "duration": "2h"},
@@ -132,7 +133,15 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
             if method != "GET":
                 assert (await fetch(f"{daemon.url}/api/v1/{address}", method, json=body))[0] == 401
         done = [entry["action"] for entry in (await call(daemon, "GET", "actions"))[1]["actions"]]
-    assert done[::-1] == ["confirm", "acknowledge", "silence", "plan maintenance", "end silence", "end maintenance"]
+    assert done[::-1] == [
+        "confirm",
+        "acknowledge",
+        "silence",
+        "plan maintenance",
+        "reload",
+        "end silence",
+        "end maintenance",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,8 @@ def write_config(folder, **tables):
 
 
 def daemon_on(folder, clock=None, **tables):
-    return open_daemon(load_config(write_config(folder, **tables)), clock)
+    path = write_config(folder, **tables)
+    return open_daemon(load_config(path), clock, path)
 
 
 async def settle(daemon):

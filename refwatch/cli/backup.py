@@ -1,0 +1,47 @@
+"""backup and restore."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from refwatch.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, open_record, print_json, say
+
+
+def backup(
+    file: Annotated[Path, typer.Argument(help="A new file to write.")],
+    config: ConfigOption = DEFAULT_CONFIG,
+    as_json: JsonOption = False,
+) -> None:
+    """Copy the database, even while the daemon runs."""
+    from adapters.storage.backup import back_up
+
+    back_up(open_record(config)[1].path, file)
+    if as_json:
+        print_json({"backup": str(file), "bytes": file.stat().st_size})
+    else:
+        say(f"Wrote {file} ({file.stat().st_size / 2**20:,.1f} MiB). Keep the config with it.")
+
+
+def restore(
+    file: Annotated[Path, typer.Argument(help="A file that `backup` wrote.")],
+    config: ConfigOption = DEFAULT_CONFIG,
+    as_json: JsonOption = False,
+) -> None:
+    """Put a backup in place. The daemon must be stopped, and its database is kept beside the new one."""
+    from adapters.storage import backup
+    from refwatch.config import load_config
+    from refwatch.data_dir import claim
+
+    data_dir = load_config(config, offline=True).data_dir
+    with claim(data_dir):
+        kept = backup.restore(file, data_dir)
+    if as_json:
+        print_json({"restored": str(file), "previous": kept and str(kept)})
+    else:
+        say(f"Restored {file} into {data_dir}." + (f" The database that was there is now {kept.name}." if kept else ""))
+
+
+def register(root: typer.Typer) -> None:
+    root.command()(backup)
+    root.command()(restore)

@@ -1,0 +1,107 @@
+"""Runs the statistics in a process of their own.
+
+In a thread they would hold the interpreter's lock against the polls, and NumPy and SciPy would stay in the
+daemon's memory between runs an hour apart.
+"""
+
+import asyncio
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import closing, suppress
+from typing import Any, TypeVar
+
+from adapters.errors import RunError
+
+T = TypeVar("T")
+
+_PATIENCE_S = 5.0
+_LINGER_S = 10.0  # jobs come in bursts, and starting takes a second or two
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._turn = asyncio.Lock()
+        self._dismissal: asyncio.TimerHandle | None = None
+
+    async def run(self, work: Callable[[], T], *, urgent: bool = False) -> T:
+        """The work and its result must pickle. Urgent work gets a second process rather than wait for minutes."""
+        try:
+            async with asyncio.timeout(_PATIENCE_S if urgent else None):
+                await self._turn.acquire()
+        except TimeoutError:
+            with closing(Worker()) as second:
+                return await second.run(work)
+        try:
+            failed, result = await self._exchange(work)
+        finally:
+            self._turn.release()
+        if failed:
+            raise result
+        answer: T = result
+        return answer
+
+    async def _exchange(self, work: Callable[[], T]) -> Any:
+        if self._dismissal:
+            self._dismissal.cancel()
+        if self._process is None or self._process.poll() is not None:
+            self.close()
+            self._process = _start()
+        try:
+            answer = await asyncio.to_thread(_ask, self._process, work)
+        except BaseException:
+            self.close()
+            raise
+        self._dismissal = asyncio.get_running_loop().call_later(_LINGER_S, self.close)
+        return answer
+
+    def close(self) -> None:
+        if process := self._process:
+            self._process = None
+            process.kill()  # it only reads, so there is nothing to finish
+            with suppress(OSError), process:
+                pass
+
+
+def _start() -> subprocess.Popen[bytes]:
+    # -P keeps the current folder off its path. Our arrays are too small to gain from BLAS threads.
+    environment = {"OPENBLAS_NUM_THREADS": "1"} | os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    command = [sys.executable, "-P", "-m", __name__]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+
+
+def _ask(process: subprocess.Popen[bytes], work: Callable[[], Any]) -> Any:
+    assert process.stdin and process.stdout
+    request = pickle.dumps(work)
+    try:
+        process.stdin.write(request)
+        process.stdin.flush()
+        return pickle.load(process.stdout)
+    except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+        raise RunError("the worker process ended in the middle of a job; is the host out of memory?") from None
+
+
+def _serve() -> None:
+    """Until the daemon closes the pipe, or dies."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches the whole group, and the daemon decides
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            work = pickle.load(sys.stdin.buffer)
+            try:
+                answer = False, work()
+            except Exception as error:
+                error.add_note(traceback.format_exc())
+                answer = True, error
+            answers.write(pickle.dumps(answer))
+            answers.flush()
+    os._exit(0)  # an ordinary exit would try the broken pipe again
+
+
+if __name__ == "__main__":
+    _serve()
