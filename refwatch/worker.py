@@ -19,7 +19,7 @@ from adapters.errors import RunError
 
 T = TypeVar("T")
 
-_PATIENCE_S = 5.0
+_PATIENCE_S = 15.0
 _LINGER_S = 10.0  # jobs come in bursts, and starting takes a second or two
 
 

@@ -13,11 +13,12 @@ import pytest
 from simulators.site import free_port
 
 
+def missing(name):
+    (pytest.fail if os.environ.get("REFWATCH_REQUIRE_SERVERS") else pytest.skip)(f"{name} is not installed")
+
+
 def program(name):
-    path = shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
-    if path is None:
-        (pytest.fail if os.environ.get("REFWATCH_REQUIRE_SERVERS") else pytest.skip)(f"{name} is not installed")
-    return path
+    return shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin") or missing(name)
 
 
 async def until(check, timeout=60):
