@@ -112,7 +112,7 @@ class Daemon:
             try:
                 return await loop()
             except Exception as error:
-                if error is not self.monitor.journal.error:  # that one has been reported
+                if not (isinstance(error, StorageError) and self.monitor.journal.error):  # that is reported once
                     self.crashes += 1
                     log.exception("A task crashed and will be restarted")
             await self.monitor.clock.sleep(_RESTART_PAUSE_S)

@@ -3,6 +3,8 @@ import json
 import logging
 import math
 import os
+import subprocess
+import sys
 import time
 from functools import partial
 
@@ -109,6 +111,11 @@ async def test_urgent_work_does_not_wait_behind_a_long_job(monkeypatch):
     assert await worker.run(partial(math.sqrt, 4), urgent=True) == 2
     endless.cancel()
     await asyncio.wait([endless])
+
+
+def test_the_daemon_leaves_numpy_and_scipy_to_the_worker():
+    code = "import sys, refwatch.service; refwatch.config.Config(); print({'numpy', 'scipy'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_logs_for_journald_and_as_json():
