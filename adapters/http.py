@@ -20,7 +20,7 @@ from adapters import trace
 from adapters.errors import Unreachable, Unreadable
 from adapters.keepalive import KeepAlive
 from adapters.settings import HttpUrl
-from adapters.tls import TlsSettings
+from adapters.tls import HANDSHAKE_FAILED, UNTRUSTED, TlsSettings
 
 RECEIVER_REPLY_BYTES = 2**20
 FEED_REPLY_BYTES = 16 * 2**20
@@ -44,12 +44,15 @@ class HttpSettings(TlsSettings):
         return {"Authorization": f"Basic {b64encode(login.encode()).decode()}"}
 
 
+def revealed(headers: Mapping[str, SecretStr]) -> dict[str, str]:
+    return {name: value.get_secret_value() for name, value in headers.items()}
+
+
 @dataclass(frozen=True, slots=True)
 class Reply:
     status: int
     headers: Mapping[str, str]
     body: bytes
-    redirected: bool = False
 
     def ok_body(self) -> bytes:
         if self.status in _GATEWAY_ERRORS:
@@ -108,7 +111,7 @@ class HttpClient:
             if link:
                 link.close()
             if isinstance(error, OSError):
-                raise self._explain(error, answered=bool(link and link.received)) from None
+                raise _explain(error, bool(link and link.received), self._timeout) from None
             raise
 
     def _url(self, path: str) -> URL:
@@ -128,10 +131,10 @@ class HttpClient:
         self._requests.clear()  # the cookies may change
         try:
             async with asyncio.timeout(self._timeout):
-                for hop in range(_MAX_REDIRECTS + 1):
+                for _ in range(_MAX_REDIRECTS + 1):
                     async with self._open().request(method, url, allow_redirects=False, **options) as response:
                         answered = answered or response.status not in _GATEWAY_ERRORS
-                        reply = Reply(response.status, response.headers, await self._read(response), hop > 0)
+                        reply = Reply(response.status, response.headers, await self._read(response))
                     if transcript := trace.current():
                         _transcribe(transcript, response, options, reply.body)
                     target = _same_server_redirect(url, reply) if follow else None
@@ -143,14 +146,7 @@ class HttpClient:
                 return reply
         except (aiohttp.ClientError, OSError, ValueError) as error:
             trace.note(f"{method} {url} {'timed out' if isinstance(error, TimeoutError) else 'failed'}")
-            raise self._explain(error, answered) from None
-
-    def _explain(self, error: Exception, answered: bool) -> Unreachable | Unreadable:
-        if not isinstance(error, TimeoutError):
-            return _explain(error, answered)
-        if answered:
-            return Unreadable(f"the reply was not complete after {self._timeout:g} s")
-        return Unreachable(f"no reply within {self._timeout:g} s")
+            raise _explain(error, answered, self._timeout) from None
 
     async def close(self) -> None:
         if self._short_cut:
@@ -213,12 +209,16 @@ def _same_server_redirect(url: URL, reply: Reply) -> URL | None:
     return target if target.host == url.host and (same or upgraded) else None
 
 
-def _explain(error: Exception, answered: bool) -> Unreachable | Unreadable:
+def _explain(error: Exception, answered: bool, timeout: float) -> Unreachable | Unreadable:
     """Without aiohttp's own wording, which quotes the URL and so any secret in it."""
+    if isinstance(error, TimeoutError):
+        if answered:
+            return Unreadable(f"the reply was not complete after {timeout:g} s")
+        return Unreachable(f"no reply within {timeout:g} s")
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
-        return Unreadable("its TLS certificate is not trusted; set `ca_file`, or `verify_tls = false`")
+        return Unreadable(UNTRUSTED)
     if isinstance(error, aiohttp.ClientSSLError | ssl.SSLError):
-        return Unreadable("the TLS handshake failed; check the scheme, or set `legacy_tls = true`")
+        return Unreadable(HANDSHAKE_FAILED)
     if isinstance(error, aiohttp.ClientResponseError):
         return Unreadable("the reply is not valid HTTP")
     if answered:

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from adapters import trace
 from adapters.errors import Unreachable, Unreadable
-from adapters.tls import TlsSettings
+from adapters.tls import HANDSHAKE_FAILED, UNTRUSTED, TlsSettings
 
 _SECURE = ("tls", "https", "ntrips")
 
@@ -43,9 +43,9 @@ class Link(asyncio.Protocol):
         except TimeoutError:
             raise Unreachable(f"no connection within {timeout:g} s") from None
         except ssl.SSLCertVerificationError:
-            raise Unreadable("its TLS certificate is not trusted; set `ca_file`, or `verify_tls = false`") from None
+            raise Unreadable(UNTRUSTED) from None
         except ssl.SSLError:
-            raise Unreadable("the TLS handshake failed; check the scheme, or set `legacy_tls = true`") from None
+            raise Unreadable(HANDSHAKE_FAILED) from None
         except socket.gaierror:
             raise Unreachable("its host name does not resolve") from None
         except OSError as error:

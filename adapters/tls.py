@@ -10,6 +10,9 @@ from pydantic import model_validator
 
 from adapters.settings import LocalFile, Table
 
+UNTRUSTED = "its TLS certificate is not trusted; set `ca_file`, or `verify_tls = false`"
+HANDSHAKE_FAILED = "the TLS handshake failed; check the scheme, or set `legacy_tls = true`"
+
 
 class TlsSettings(Table):
     verify_tls: bool = True

@@ -8,7 +8,7 @@ from pydantic import SecretStr
 from adapters.delivery import REJECTED_FOR_GOOD, Rejection, TryLater
 from adapters.errors import SourceError
 from adapters.hooks.base import Hook, HookSettings
-from adapters.http import HttpClient, HttpSettings, Reply
+from adapters.http import HttpClient, HttpSettings, Reply, revealed
 
 
 class HttpHookSettings(HookSettings, HttpSettings):
@@ -18,7 +18,7 @@ class HttpHookSettings(HookSettings, HttpSettings):
 class HttpHook(Hook):
     def __init__(self, settings: HttpHookSettings) -> None:
         self._http = HttpClient(settings, settings.timeout)
-        self._headers = settings.basic_auth() | {k: v.get_secret_value() for k, v in settings.headers.items()}
+        self._headers = settings.basic_auth() | revealed(settings.headers)
 
     @abstractmethod
     async def submit(self, payloads: list[str]) -> Reply: ...

@@ -3,7 +3,7 @@
 from pydantic import SecretStr
 
 from adapters.errors import Refused
-from adapters.http import FEED_REPLY_BYTES, HttpClient, HttpSettings
+from adapters.http import FEED_REPLY_BYTES, HttpClient, HttpSettings, revealed
 from adapters.sources.base import Context, Harvest, Polled, SourceSettings
 from adapters.sources.login import LoginPause
 from adapters.sources.mapping import Shape
@@ -22,7 +22,7 @@ class JsonFeed(Polled):
     def __init__(self, settings: JsonFeedSettings, context: Context) -> None:
         self._settings = settings
         self._http = HttpClient(settings, context.timeout, FEED_REPLY_BYTES)
-        self._headers = settings.basic_auth() | {k: v.get_secret_value() for k, v in settings.headers.items()}
+        self._headers = settings.basic_auth() | revealed(settings.headers)
         self._pause = LoginPause(context.clock)
 
     async def poll(self) -> Harvest:

@@ -9,6 +9,7 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 
 from adapters.errors import InputError, Unreadable
 from adapters.files.text import decode
+from adapters.http import revealed
 from adapters.sources.base import Context, Harvest, Polled, SourceSettings
 from adapters.sources.documents import parse_json, parse_xml, search
 from adapters.sources.pages import Pages, PageSettings
@@ -77,7 +78,7 @@ class StatusPage(Polled):
     def __init__(self, settings: StatusPageSettings, context: Context) -> None:
         self._rules = settings.fields
         self._station = context.name
-        self._pages = Pages(settings, context, {k: v.get_secret_value() for k, v in settings.headers.items()})
+        self._pages = Pages(settings, context, revealed(settings.headers))
 
     async def poll(self) -> Harvest:
         return read_page(self._station, (await self._pages.get()).ok_body(), self._rules)

@@ -8,6 +8,7 @@ from adapters.storage import record
 from adapters.storage.database import load
 from adapters.storage.readings import ROLLED_UP, Rollup, Spread
 from adapters.storage.results import Result
+from adapters.storage.verdicts import AWAITS_REVIEW
 from collector.blindness import BlindSpell
 from collector.outage import Outage
 from collector.service import Installation, Stint
@@ -55,11 +56,7 @@ def blind_spells(db: sqlite3.Connection) -> list[BlindSpell]:
 
 
 def count_for_review(db: sqlite3.Connection) -> int:
-    query = """
-        SELECT count(*) FROM outages WHERE operator_cause IS NULL AND automatic_cause IN ('failure', 'replaced')
-            AND NOT json_extract(evidence, '$.reported')
-    """
-    return int(db.execute(query).fetchone()[0])
+    return int(db.execute(f"SELECT count(*) FROM outages WHERE {AWAITS_REVIEW}").fetchone()[0])
 
 
 def recently_judged(db: sqlite3.Connection, limit: int) -> list[Outage]:

@@ -10,6 +10,9 @@ from collector.clock import spoken_time
 from collector.outage import Cause, Outage
 
 MAX_NOTE = 2000
+AWAITS_REVIEW = """
+    operator_cause IS NULL AND automatic_cause IN ('failure', 'replaced') AND NOT json_extract(evidence, '$.reported')
+"""
 
 
 def find_outage(db: sqlite3.Connection, outage_id: str) -> Outage:
@@ -24,8 +27,7 @@ def list_outages(
 ) -> list[Outage]:
     where = "(:station IS NULL OR station = :station)"
     if for_review:
-        where += " AND operator_cause IS NULL AND automatic_cause IN ('failure', 'replaced')"
-        where += " AND NOT json_extract(evidence, '$.reported')"
+        where += f" AND {AWAITS_REVIEW}"
     return record.outages(db, where, {"station": station}, limit)
 
 
