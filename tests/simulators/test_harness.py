@@ -1,12 +1,7 @@
 """Scenarios and the pytest plugin, as the manual shows them."""
 
 import json
-import os
 import re
-import subprocess
-import sys
-import tomllib
-from pathlib import Path
 
 import pytest
 
@@ -14,8 +9,8 @@ from adapters.errors import InputError
 from refwatch.config import load_config
 from refwatch.scenario import load_scenario
 from tests.support.daemon import refwatch
+from tests.support.python import ROOT, pytest_with_our_plugin, python
 
-ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/simulator.md").read_text(encoding="utf-8")
 
 
@@ -30,16 +25,10 @@ def storm(tmp_path):
     return path
 
 
-def python(folder, *arguments):
-    environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONPATH": str(ROOT)}
-    return subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True)
-
-
 def test_the_manual_s_python_runs(tmp_path, storm):
     with_pytest, without = examples("python")
     (tmp_path / "test_example.py").write_text(with_pytest)
-    plugin = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]["pytest11"]["refwatch"]
-    done = python(tmp_path, "-m", "pytest", "-p", "pytest_asyncio.plugin", "-p", plugin)
+    done = pytest_with_our_plugin(tmp_path)
     assert "2 passed" in done.stdout, done.stdout + done.stderr
     assert "'kind': 'power_cut'" in python(tmp_path, "-c", without).stdout
 

@@ -1,0 +1,55 @@
+"""The shape of what is stored: the tables, and the dataclasses that are kept in them as JSON or as rows."""
+
+import sqlite3
+from contextlib import closing
+
+from pydantic import TypeAdapter
+
+from adapters.storage.schema import migrate
+from collector.alerts import Alert
+from collector.blindness import BlindSpell
+from collector.changes import Verdict
+from collector.degradation import Trend
+from collector.notifier import Thread
+from collector.outage import Evidence
+from collector.past import LoggedFailure, Stay, TabulatedSpell
+from collector.problems import Problem
+from collector.service import Installation, Stint
+from collector.station import StationState
+
+_DATACLASSES = {
+    "alerts": Alert,
+    "alert_threads": Thread,
+    "blind_spells": BlindSpell,
+    "imported_failures": LoggedFailure,
+    "imported_spells": TabulatedSpell,
+    "imported_stays": Stay,
+    "installations": Installation,
+    "outages.evidence": Evidence,
+    "state.problems": Problem,
+    "state.trends": Trend,
+    "stations": StationState,
+    "stints": Stint,
+    "verdicts": Verdict,
+}
+
+
+def shape():
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
+        migrate(db)
+        tables = sorted(" ".join(sql.split()) for (sql,) in db.execute("SELECT sql FROM sqlite_master") if sql)
+    schemas = {place: TypeAdapter(kind).json_schema() for place, kind in _DATACLASSES.items()}
+    return {"tables": tables} | {place: _type(schema, schema.get("$defs")) for place, schema in schemas.items()}
+
+
+def _type(node, definitions):
+    """Without the names of classes, which are not stored."""
+    if reference := node.get("$ref"):
+        return _type(definitions[reference.rpartition("/")[2]], definitions)
+    if "properties" in node:
+        return f"{{{', '.join(f'{key}: {_type(each, definitions)}' for key, each in node['properties'].items())}}}"
+    if "anyOf" in node or "enum" in node:
+        return " | ".join(node.get("enum") or (_type(each, definitions) for each in node["anyOf"]))
+    if inner := node.get("prefixItems") or [node[key] for key in ("items", "additionalProperties") if key in node]:
+        return f"{node['type']}[{', '.join(_type(each, definitions) for each in inner)}]"
+    return node["type"]
