@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # every command imports this file, --help too
-    from collector.problems import Kind
+    from collector.record.problems import Kind
 
 
 class InputError(Exception):

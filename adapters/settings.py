@@ -9,6 +9,8 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 
+from collector.clock import YEAR
+
 _SECONDS = {
     name: seconds
     for names, seconds in (
@@ -18,7 +20,7 @@ _SECONDS = {
         ("h hr hrs hour hours", 3600),
         ("d day days", 86400),
         ("w week weeks", 7 * 86400),
-        ("y year years", 365.25 * 86400),
+        ("y year years", YEAR),
     )
     for name in names.split()
 }

@@ -19,10 +19,10 @@ from adapters.storage import results
 from adapters.storage.database import Database
 from benchmarks.weather import healthy
 from refwatch.config import Config
-from refwatch.daemon import open_daemon
-from refwatch.jobs.analysis import AnalysisJob
-from refwatch.simulation import config_for
-from refwatch.worker import Worker
+from refwatch.daemon.jobs.analysis import AnalysisJob
+from refwatch.daemon.lifecycle import open_daemon
+from refwatch.daemon.worker import Worker
+from refwatch.harness.simulation import config_for
 from simulators import Fleet, serve
 
 DAYS = 90

@@ -6,8 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from estimator import Settings, Spell, methods
-from estimator.fleet import Fleet
+from estimator import Settings, Spell
+from estimator.life import methods
+from estimator.life.fleet import Fleet
 
 UNITS = (8, 50, 200)
 MEAN_LIVES = (0.1, 0.5, 1, 3)

@@ -16,9 +16,10 @@ import aiohttp
 from collector.clock import DAY, HOUR, ManualClock
 from collector.reading import PUSHED, Reading
 from refwatch.config import Config
-from refwatch.daemon import open_daemon
-from refwatch.jobs.estimates import EstimateJob
-from refwatch.jobs.rollups import RollupJob
+from refwatch.daemon.jobs.estimates import EstimateJob
+from refwatch.daemon.jobs.rollups import RollupJob
+from refwatch.daemon.lifecycle import open_daemon
+from refwatch.web.server import serve_web
 
 NOW = 1_767_225_600.0
 YEAR = 365 * DAY
@@ -57,13 +58,17 @@ async def main(stations):
     with tempfile.TemporaryDirectory() as folder:
         settings = {"data_dir": folder, "web": {"listen": "127.0.0.1:0"}, "failures": {"down_after": "2h"}}
         config = Config.model_validate(settings | {"stations": listed})
-        async with open_daemon(config, ManualClock(NOW)) as daemon, aiohttp.ClientSession() as session:
+        async with (
+            open_daemon(config, ManualClock(NOW)) as daemon,
+            serve_web(daemon) as url,
+            aiohttp.ClientSession() as session,
+        ):
             await fill(daemon.monitor, stations)
             for name, address in ADDRESSES.items():
                 costs = []
                 for _ in range(7):
                     began = time.process_time()
-                    async with session.get(daemon.url + address, raise_for_status=True) as response:
+                    async with session.get(url + address, raise_for_status=True) as response:
                         body = await response.read()
                     costs.append(time.process_time() - began)
                 print(f"{name:28} {1000 * statistics.median(costs):6.0f} ms {len(body) / 1000:6.0f} kB")

@@ -10,9 +10,9 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.weather import DAY, healthy, red_noise
-from estimator import excursions, flow, rate_change
-from estimator.drift import find_drift
-from estimator.series import Limits, fleet_median
+from estimator.warning import excursions, flow, rate_change
+from estimator.warning.drift import find_drift
+from estimator.warning.series import Limits, fleet_median
 
 VOLTS, DEGREES = Limits(10.5, 28), Limits(-40, 65)
 DRIFT_WINDOW, FIRST_LOOK = 90 * DAY, 12 * DAY

@@ -9,11 +9,11 @@ import random
 from collections import Counter
 
 from collector.clock import DAY, HOUR, ManualClock
-from collector.outage import Cause
-from collector.plan import Plan, Rules, StationPlan
-from collector.record import Record
-from collector.spells import History, station_hours
-from refwatch.replay import replay
+from collector.history.spells import History, station_hours
+from collector.record.outage import Cause
+from collector.record.plan import Plan, Rules, StationPlan
+from collector.record.record import Record
+from refwatch.harness.replay import replay
 from simulators import Fleet
 from simulators.faults import YEAR, random_link_cuts
 

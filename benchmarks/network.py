@@ -8,9 +8,10 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from estimator.network import readiness
-from estimator.network_model import Group, Link, Part
-from refwatch.network_file import read_system
+from estimator.durations import YEAR_HOURS
+from estimator.network.model import Group, Link, Part
+from estimator.network.readiness import readiness
+from refwatch.analysis.network_file import read_system
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "rtk-network.toml"
 WITH_FORMULA = {
@@ -28,7 +29,7 @@ def hundred_stations():
 
 
 def coverage(system, seeds=300):
-    results = [readiness(system, 8766, 500, seed) for seed in range(seeds)]
+    results = [readiness(system, YEAR_HOURS, 500, seed) for seed in range(seeds)]
     return sum(each.lower <= each.closed_form <= each.upper for each in results) / seeds
 
 

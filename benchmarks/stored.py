@@ -16,7 +16,7 @@ from adapters.storage import readings
 from benchmarks.measure import get, leica_stations, refwatch, report, scratch, wait_for_first_jobs
 from benchmarks.targets import targets
 from collector.clock import DAY, iso
-from refwatch.jobs.estimates import EstimateJob
+from refwatch.daemon.jobs.estimates import EstimateJob
 from tests.support.daemon import daemon_on
 
 STATIONS, DAYS = 1000, 7

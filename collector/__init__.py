@@ -1,6 +1,6 @@
 """Readings, station state, outages, service hours and alert state. No network and no SQL."""
 
-from collector.outage import Cause
 from collector.reading import Reading
+from collector.record.outage import Cause
 
 __all__ = ["Cause", "Reading"]

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 HOUR = 3600.0
 DAY = 24 * HOUR
+YEAR = 365.25 * DAY
 
 
 class Clock:

@@ -4,26 +4,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from estimator.fleet import Spell
-    from estimator.indicators import Bounds
-    from estimator.likelihood import Fit
-    from estimator.model_check import fit
-    from estimator.planning import cv_from_shares, units_needed
-    from estimator.settings import Settings
-    from estimator.summary import Estimate, estimate
+    from estimator.life.fleet import Spell
+    from estimator.life.indicators import Bounds
+    from estimator.life.likelihood import Fit
+    from estimator.life.model_check import fit
+    from estimator.life.planning import cv_from_shares, units_needed
+    from estimator.life.settings import Settings
+    from estimator.life.summary import Estimate, estimate
 
 __all__ = ["Bounds", "Estimate", "Fit", "Settings", "Spell", "cv_from_shares", "estimate", "fit", "units_needed"]
 
 _HOMES = {
-    "Bounds": "indicators",
-    "Estimate": "summary",
-    "Fit": "likelihood",
-    "Settings": "settings",
-    "Spell": "fleet",
-    "cv_from_shares": "planning",
-    "estimate": "summary",
-    "fit": "model_check",
-    "units_needed": "planning",
+    "Bounds": "life.indicators",
+    "Estimate": "life.summary",
+    "Fit": "life.likelihood",
+    "Settings": "life.settings",
+    "Spell": "life.fleet",
+    "cv_from_shares": "life.planning",
+    "estimate": "life.summary",
+    "fit": "life.model_check",
+    "units_needed": "life.planning",
 }
 
 

@@ -51,7 +51,7 @@ async def gnss_fleet() -> AsyncIterator[Start]:
 @_async_fixture
 async def gnss_scenario() -> AsyncIterator[Start]:
     """`site = await gnss_scenario("storm.toml", speed=600)` plays a scenario file until the test ends."""
-    from refwatch.scenario import load_scenario
+    from refwatch.harness.scenario import load_scenario
     from simulators import serve
 
     async with AsyncExitStack() as stack:

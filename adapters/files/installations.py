@@ -7,7 +7,7 @@ from adapters.files.grids import Cell
 from adapters.files.reasons import means_failure
 from adapters.files.serials import serials_in
 from adapters.files.table import Layout, Table
-from collector.past import LoggedFailure, Stay
+from collector.history.rows import LoggedFailure, Stay
 
 _STILL_THERE = re.compile(
     r"present|current|now|ongoing|open|active|(still )?(installed|running|in service|in use)|\(?ccyy.*|0000-00-00.*|0"

@@ -8,8 +8,8 @@ from adapters.errors import InputError
 from adapters.files.spells import read_spells
 from adapters.files.table import Hints, Layout, Table, read_table
 from estimator import Spell
-from estimator.dn import Floats
-from estimator.series import tidy
+from estimator.arrays import Floats
+from estimator.warning.series import tidy
 
 MAX_FAILURES = 20_000
 _FIRST_DATE = 25_569  # the least number that spells a date: 1970 in a spreadsheet

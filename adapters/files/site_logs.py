@@ -9,7 +9,7 @@ from adapters.files.dates import NEVER, parse_date
 from adapters.files.serials import real_serial
 from adapters.files.text import decode, read_text
 from adapters.settings import MAX_NAME
-from collector.past import Stay
+from collector.history.rows import Stay
 
 MAX_BYTES = 4 * 2**20
 _LOOKS_LIKE = re.compile(r"Site Information Form|Character ID *:|3\.\d+\s+Receiver Type\s*:", re.IGNORECASE)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from adapters.files.table import Hints, Layout, Table, read_table
-from collector.past import NO_GROUP, TabulatedSpell
+from collector.history.rows import NO_GROUP, TabulatedSpell
 from estimator import Spell
 
 _MAX_HOURS = 1e9

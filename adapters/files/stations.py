@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from adapters.files.grids import Cell
 from adapters.files.serials import serials_in
 from adapters.files.table import Layout, Table, text_in
-from adapters.sources.values import convert
-from collector.changes import Stamped
+from adapters.values import convert
 from collector.reading import LABELS, MEASURES, Reading
+from collector.record.changes import Stamped
 
 _LISTED = (
     "model",

@@ -8,7 +8,7 @@ from pydantic import field_validator
 
 from adapters.delivery import Destination
 from adapters.settings import Duration, Name, Table, nearest
-from collector.alerts import ALERT_NAMES, Severity
+from collector.alerts.book import ALERT_NAMES, Severity
 
 
 class Hook(Destination):

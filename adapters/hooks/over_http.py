@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import SecretStr
 
-from adapters.delivery import REJECTED_FOR_GOOD, Rejection, TryLater
+from adapters.delivery import REJECTED_FOR_GOOD, Rejection, TryLater, send_by_halves
 from adapters.errors import SourceError
 from adapters.hooks.base import Hook, HookSettings
 from adapters.http import HttpClient, HttpSettings, Reply, revealed
@@ -30,14 +30,14 @@ class HttpHook(Hook):
             raise TryLater(str(error)) from None
 
     async def send(self, payloads: list[str]) -> list[Rejection]:
+        return await send_by_halves(payloads, self._attempt)
+
+    async def _attempt(self, payloads: list[str]) -> str | None:
         reply = await self.submit(payloads)
-        if reply.status not in REJECTED_FOR_GOOD:
-            expect_success(reply)
-            return []
-        if len(payloads) == 1:
-            return [Rejection(payloads[0], f"HTTP {reply.status}")]
-        half = len(payloads) // 2
-        return await self.send(payloads[:half]) + await self.send(payloads[half:])
+        if reply.status in REJECTED_FOR_GOOD:
+            return f"HTTP {reply.status}"
+        expect_success(reply)
+        return None
 
     async def close(self) -> None:
         await self._http.close()

@@ -22,7 +22,7 @@ from adapters.sources.base import Context, Harvest, Listening
 from adapters.sources.documents import parse_json
 from adapters.sources.mapping import Shape
 from adapters.sources.mqtt import MqttFeed, SubscriberSettings
-from collector.changes import Stamped
+from collector.record.changes import Stamped
 
 TOPIC = "refwatch/edges/{}"
 HEARTBEAT = json.dumps({"source": "edge", "readings": []})

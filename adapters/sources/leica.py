@@ -11,7 +11,7 @@ from adapters.sources.base import Context, Harvest, Polled, SourceSettings
 from adapters.sources.documents import finder, objects, parse_either, parse_json, parse_xml
 from adapters.sources.login import Session, wants_login
 from adapters.sources.mapping import FieldRule, Fields, extract
-from adapters.sources.values import convert
+from adapters.values import convert
 from collector.reading import Reading
 
 LOGIN = "/index.lsp"

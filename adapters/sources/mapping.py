@@ -10,7 +10,7 @@ from adapters.errors import Unreadable
 from adapters.settings import Table, nearest
 from adapters.sources.base import Harvest
 from adapters.sources.documents import lookup, parse_json
-from adapters.sources.values import convert
+from adapters.values import convert
 from collector.reading import FIELDS, Reading
 
 # Without these a reading would say something that its sender did not mean.

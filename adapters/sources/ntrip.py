@@ -14,7 +14,7 @@ from adapters.sources.caster import CasterReply, Mountpoint, read_source_table, 
 from adapters.sources.login import LoginPause
 from adapters.sources.rtcm import RtcmDecoder
 from adapters.sources.stream import Decoder, Streamed
-from collector.blindness import RELAYED
+from collector.record.blindness import RELAYED
 
 _PORTS = {"http": 2101, "ntrip": 2101, "https": 443, "ntrips": 443}
 _END_OF_TABLE = b"ENDSOURCETABLE"

@@ -8,7 +8,7 @@ from adapters.errors import Unreadable
 from adapters.settings import nearest
 from adapters.sources.base import Harvest
 from adapters.sources.mapping import FieldRule
-from adapters.sources.values import convert
+from adapters.values import convert
 from collector.reading import FIELDS, Reading
 
 _MAPPABLE = [field for field in FIELDS if field not in ("station", "time")]

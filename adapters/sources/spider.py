@@ -7,7 +7,7 @@ from adapters.http import FEED_REPLY_BYTES, HttpClient, HttpSettings, Reply
 from adapters.sources.base import Context, Harvest, Polled, SourceSettings
 from adapters.sources.documents import lookup, parse_json
 from adapters.sources.login import Session
-from adapters.sources.values import convert, truth
+from adapters.values import convert, truth
 from collector.reading import Reading, Status
 
 BASE = "/SBC/API"

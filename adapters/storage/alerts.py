@@ -4,8 +4,8 @@ import sqlite3
 from collections.abc import Mapping
 
 from adapters.storage.database import Write, dump, load
-from collector.alerts import Alert
-from collector.notifier import Thread
+from collector.alerts.book import Alert
+from collector.alerts.notifier import Thread
 
 
 def save(alerts: list[Alert]) -> Write:

@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from adapters.storage.database import load_state, save_state
-from collector.past import LoggedFailure, Past, Stay, TabulatedSpell
+from collector.history.rows import LoggedFailure, Past, Stay, TabulatedSpell
 
 _REVISION = "imports"
 _TABLES: dict[str, Any] = {"stays": Stay, "failures": LoggedFailure, "spells": TabulatedSpell}

@@ -6,7 +6,7 @@ from typing import Any, Self
 import aiohttp
 from pydantic import SecretStr, model_validator
 
-from adapters.delivery import REJECTED_FOR_GOOD, Destination, Rejection, TryLater
+from adapters.delivery import REJECTED_FOR_GOOD, Destination, Rejection, TryLater, send_by_halves
 from adapters.errors import SourceError
 from adapters.http import HttpClient, HttpSettings, Reply
 from adapters.settings import Name
@@ -34,20 +34,16 @@ class InfluxSettings(HttpSettings):
 
 class _Influx(Destination):
     async def send(self, payloads: list[str]) -> list[Rejection]:
-        return await self._send_lines("\n".join(payloads).split("\n"))
+        return await send_by_halves("\n".join(payloads).split("\n"), self._attempt)
 
-    async def _send_lines(self, lines: list[str]) -> list[Rejection]:
+    async def _attempt(self, lines: list[str]) -> str | None:
         reply = await self._write("\n".join(lines).encode())
         if 200 <= reply.status < 300:
-            return []
+            return None
         reason = f"HTTP {reply.status} {reply.body[:200].decode(errors='replace')!r}"
         if reply.status not in REJECTED_FOR_GOOD:
             raise TryLater(reason, reply.headers)
-        if len(lines) == 1:
-            return [Rejection(lines[0], reason)]
-        # Halve until the bad lines stand alone. Writing a good one twice does no harm.
-        middle = len(lines) // 2
-        return await self._send_lines(lines[:middle]) + await self._send_lines(lines[middle:])
+        return reason
 
     @abstractmethod
     async def _write(self, body: bytes) -> Reply: ...

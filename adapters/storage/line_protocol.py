@@ -7,9 +7,9 @@ VictoriaMetrics stores a text field as 0.
 from collections.abc import Mapping
 from typing import Any
 
-from collector.changes import Stamped
-from collector.outage import Cause, Outage
 from collector.reading import LABELS, MEASURES
+from collector.record.changes import Stamped
+from collector.record.outage import Cause, Outage
 
 # No escape for a backslash or a newline means the same to every server, so those are replaced.
 _ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ ", "\\": "/", "\n": r"\ ", "\r": r"\ ", '"': "'"})

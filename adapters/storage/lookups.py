@@ -9,10 +9,10 @@ from adapters.storage.database import load
 from adapters.storage.readings import ROLLED_UP, Rollup, Spread
 from adapters.storage.results import Result
 from adapters.storage.verdicts import AWAITS_REVIEW
-from collector.blindness import BlindSpell
-from collector.outage import Outage
-from collector.service import Installation, Stint
-from collector.spells import History
+from collector.history.spells import History
+from collector.record.blindness import BlindSpell
+from collector.record.installation import Installation, Stint
+from collector.record.outage import Outage
 
 
 def station_history(db: sqlite3.Connection, station: str) -> History:

@@ -12,10 +12,10 @@ from adapters.settings import check_name, nearest
 from adapters.storage import actions
 from adapters.storage.actions import Act
 from adapters.storage.database import load
-from collector.alerts import ALERT_NAMES, LABEL_NAMES, SEVERITIES, Alert, Occurrence
+from collector.alerts.book import ALERT_NAMES, LABEL_NAMES, SEVERITIES, Alert, Occurrence
+from collector.alerts.muting import Silence
 from collector.clock import DAY, iso, spoken_time
-from collector.muting import Silence
-from collector.plan import Maintenance
+from collector.record.plan import Maintenance
 
 LONGEST_S = 366 * DAY  # a slip in the year must not switch monitoring off for good
 

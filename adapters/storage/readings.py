@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from adapters.storage.database import Write
-from collector.changes import Stamped
 from collector.reading import LABELS, MEASURES, Reading
+from collector.record.changes import Stamped
 
 ROLLED_UP = ("voltage_v", "temperature_c", "storage_free_pct", "satellites")
 _HOUR_MS = 3_600_000

@@ -6,14 +6,14 @@ from typing import Any
 
 from adapters.storage import imports
 from adapters.storage.database import Write, dump, load, load_state
-from collector.blindness import BlindSpell
-from collector.changes import Changes
-from collector.merge import merge
-from collector.outage import Cause, Evidence, Outage
-from collector.record import Saved
-from collector.service import Installation, Stint
-from collector.spells import History
-from collector.station import RECENT, StationState
+from collector.history.merge import merge
+from collector.history.spells import History
+from collector.record.blindness import BlindSpell
+from collector.record.changes import Changes
+from collector.record.installation import Installation, Stint
+from collector.record.outage import Cause, Evidence, Outage
+from collector.record.record import Saved
+from collector.record.station import RECENT, StationState
 
 LAST_TICK = "last_tick"
 _OUTAGE = "id, station, start, end, installation, evidence, automatic_cause, reason, proven_s"

@@ -5,7 +5,7 @@ import sqlite3
 import numpy as np
 
 from adapters.storage.readings import ROLLED_UP, Spread
-from estimator.dn import Floats
+from estimator.arrays import Floats
 
 _SCALE = 100_000
 

@@ -5,9 +5,9 @@ import sqlite3
 from adapters.errors import InputError
 from adapters.settings import nearest
 from adapters.storage import record
-from collector.changes import Verdict
 from collector.clock import spoken_time
-from collector.outage import Cause, Outage
+from collector.record.changes import Verdict
+from collector.record.outage import Cause, Outage
 
 MAX_NOTE = 2000
 AWAITS_REVIEW = """

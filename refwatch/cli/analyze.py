@@ -8,17 +8,12 @@ from typing import Annotated
 import typer
 
 from adapters.errors import InputError
+from adapters.files.hints import Hints
+from estimator.durations import YEAR_HOURS
+from refwatch.analysis.findings import Finding, lacking
+from refwatch.analysis.wording import rough
 from refwatch.cli.common import JsonOption, print_json, print_table, say
-from refwatch.cli.table_options import (
-    ColumnsOption,
-    DatesOption,
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-    hints_from,
-)
-from refwatch.findings import Finding, lacking, rough
+from refwatch.cli.table_options import table_flags
 
 analyze = typer.Typer(no_args_is_help=True, help="Look for early warnings in a file, without a daemon.")
 
@@ -41,7 +36,7 @@ def _show(found: Finding, as_json: bool) -> None:
 @contextmanager
 def _explained(as_json: bool) -> Iterator[None]:
     """Too little data is an answer, not a mistake."""
-    from estimator.evidence import TooLittleData
+    from estimator.sufficiency import TooLittleData
 
     try:
         yield
@@ -61,6 +56,7 @@ def _hours(horizon: str) -> float:
 
 
 @analyze.command()
+@table_flags(dates=False)
 def rate_change(
     file: Annotated[Path, typer.Argument(help="A table whose column `hours` has the fleet's hours between failures.")],
     rate: Annotated[float | None, typer.Option(help="The failures per hour before the jump, if known.")] = None,
@@ -69,59 +65,54 @@ def rate_change(
     seed: SeedOption = 0,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    columns: ColumnsOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
+    *,
+    hints: Hints,
 ) -> None:
     """Find when the failure rate jumped, and by how much."""
     from adapters.files.series import read_gaps
-    from estimator.rate_change import Known, find_change
-    from refwatch import analysis_plots
-    from refwatch.findings.rate_change import describe
+    from estimator.warning.rate_change import Known, find_change
+    from refwatch.analysis import warning_plots
+    from refwatch.analysis.findings.rate_change import describe
 
     with _explained(as_json):
-        gaps = read_gaps(file, hints_from(columns, None, decimal, separator, encoding, sheet))
+        gaps = read_gaps(file, hints)
         change = find_change(gaps, Known(rate, ratio, k), seed=seed)
         shown = change.p_value <= _SIGNIFICANT
         if plot:
-            analysis_plots.rate_change(plot, gaps, change, shown)
+            warning_plots.rate_change(plot, gaps, change, shown)
         _show(describe(change, shown), as_json)
 
 
 @analyze.command()
+@table_flags()
 def drift(
     file: SeriesFile,
     lower: LowerOption = None,
     upper: UpperOption = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    columns: ColumnsOption = None,
-    dates: DatesOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
+    *,
+    hints: Hints,
 ) -> None:
     """Find since when a value has drifted, and when it will reach its limit."""
     from adapters.files.series import read_series
-    from estimator.drift import find_drift
-    from estimator.series import Limits
-    from refwatch import analysis_plots
-    from refwatch.findings.drift import describe
+    from estimator.warning.drift import find_drift
+    from estimator.warning.series import Limits
+    from refwatch.analysis import warning_plots
+    from refwatch.analysis.findings.drift import describe
 
     with _explained(as_json):
         limits = Limits(lower, upper)
-        times, values, dated = read_series(file, hints_from(columns, dates, decimal, separator, encoding, sheet))
+        times, values, dated = read_series(file, hints)
         found = find_drift(times, values, limits)
         if plot:
-            analysis_plots.drift(plot, times, values, limits, dated, found)
+            warning_plots.drift(plot, times, values, limits, dated, found)
         alarming = found.ongoing if limits == Limits() else found.threatens(times[-1])
         _show(describe(found, times[-1], alarming, dated=dated), as_json)
 
 
 @analyze.command()
+@table_flags()
 def excursions(
     file: SeriesFile,
     lower: LowerOption = None,
@@ -129,32 +120,29 @@ def excursions(
     horizon: Annotated[str, typer.Option(help="How far ahead: hours, or a duration such as 30d.")] = "30d",
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    columns: ColumnsOption = None,
-    dates: DatesOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
+    *,
+    hints: Hints,
 ) -> None:
     """Forecast how often, and for how long, a value will leave its limits."""
     from adapters.files.series import read_series
-    from estimator.excursions import forecast
-    from estimator.series import Limits
-    from refwatch import analysis_plots
-    from refwatch.findings.excursions import describe
+    from estimator.warning.excursions import forecast
+    from estimator.warning.series import Limits
+    from refwatch.analysis import warning_plots
+    from refwatch.analysis.findings.excursions import describe
 
     if lower is None and upper is None:
         raise InputError("give --lower, --upper or both")
     with _explained(as_json):
         limits, hours = Limits(lower, upper), _hours(horizon)
-        times, values, dated = read_series(file, hints_from(columns, dates, decimal, separator, encoding, sheet))
+        times, values, dated = read_series(file, hints)
         found = forecast(times, values, values, limits, hours)
         if plot:
-            analysis_plots.excursions(plot, times, values, limits, dated, hours)
+            warning_plots.excursions(plot, times, values, limits, dated, hours)
         _show(describe(found), as_json)
 
 
 @analyze.command()
+@table_flags(dates=False)
 def flow(
     file: Annotated[Path, typer.Argument(help="Inspections (`hours`, and `failed` since the last), or a spell file.")],
     units: Annotated[int | None, typer.Option(min=1, max=10**9, help="For inspections: the size of the batch.")] = None,
@@ -162,24 +150,20 @@ def flow(
     seed: SeedOption = 0,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    columns: ColumnsOption = None,
-    decimal: DecimalOption = None,
-    separator: SeparatorOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
+    *,
+    hints: Hints,
 ) -> None:
     """Fit the failure rate against age, for spares in store or units in service, and forecast the failures."""
     from adapters.files.series import read_fleet, read_inspections
-    from estimator.flow import fit_flow, in_service, in_store
-    from refwatch import analysis_plots
-    from refwatch.findings.flow import describe
+    from estimator.warning.flow import fit_flow, in_service, in_store
+    from refwatch.analysis import warning_plots
+    from refwatch.analysis.findings.flow import describe
 
-    hints = hints_from(columns, None, decimal, separator, encoding, sheet)
     with _explained(as_json):
         data = in_store(*read_inspections(file, hints), units) if units else in_service(read_fleet(file, hints))
         fit = fit_flow(data, None if horizon is None else _hours(horizon), seed)
         if plot:
-            analysis_plots.flow(plot, data, fit)
+            warning_plots.flow(plot, data, fit)
         _show(describe(fit), as_json)
         if not as_json:
             terms = (f"{c:+.4g}{power}" for c, power in zip(fit.coefficients, ("", "·t", "·t²", "·t³"), strict=False))
@@ -197,20 +181,20 @@ def network(
     as_json: JsonOption = False,
 ) -> None:
     """Work out how much of the time a whole system is ready, and rank its weak spots."""
-    from estimator.network import readiness
-    from refwatch import analysis_plots
-    from refwatch.findings.network import describe
-    from refwatch.network_file import read_system
+    from estimator.network.readiness import readiness
+    from refwatch.analysis import warning_plots
+    from refwatch.analysis.findings.network import describe
+    from refwatch.analysis.network_file import read_system
 
     with _explained(as_json):
         system = read_system(file)
         result = readiness(system.top, system.hours, runs, seed)
         if plot:
-            analysis_plots.network(plot, result)
+            warning_plots.network(plot, result)
         _show(describe(result, system.target, system.warnings), as_json)
         if not as_json and (spots := [spot for spot in result.weak_spots[:10] if spot.gain > 0]):
             say()
-            rows = [[s.name, f"{s.count:,}", f"{s.gain:.2e}", rough(8766 * s.gain)] for s in spots]
+            rows = [[s.name, f"{s.count:,}", f"{s.gain:.2e}", rough(YEAR_HOURS * s.gain)] for s in spots]
             print_table(["Weak spot", "Count", "Gain if one never failed", "Hours a year"], rows, numbers_from=1)
 
 

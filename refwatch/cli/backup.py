@@ -31,7 +31,7 @@ def restore(
     """Put a backup in place. The daemon must be stopped, and its database is kept beside the new one."""
     from adapters.storage import backup
     from refwatch.config import load_config
-    from refwatch.data_dir import claim
+    from refwatch.config.data_dir import claim
 
     data_dir = load_config(config, offline=True).data_dir
     with claim(data_dir):

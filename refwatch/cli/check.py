@@ -16,10 +16,10 @@ def check(
     """Check a config. Only --send-test connects to anything."""
     import asyncio
 
+    from refwatch.analysis.wording import counted
+    from refwatch.cli.hook_trial import try_hooks
     from refwatch.config import load_config
     from refwatch.config.advice import advice
-    from refwatch.estimates import counted
-    from refwatch.hook_trial import try_hooks
 
     try:
         loaded = load_config(config)

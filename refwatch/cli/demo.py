@@ -18,9 +18,9 @@ def demo(
     import sys
     import tempfile
 
+    from refwatch.cli.logs import start_logging
     from refwatch.cli.process import run_until_stopped
-    from refwatch.demo import open_demo, tell_story
-    from refwatch.logs import start_logging
+    from refwatch.harness.demo import open_demo, tell_story
 
     if port is None:
         try:
@@ -31,8 +31,8 @@ def demo(
 
     async def main(stop: asyncio.Event) -> None:
         with tempfile.TemporaryDirectory(prefix="refwatch-demo-") as folder:
-            async with open_demo(Path(folder), f"127.0.0.1:{port}") as (daemon, fleet):
-                story = asyncio.create_task(tell_story(daemon, fleet))
+            async with open_demo(Path(folder), f"127.0.0.1:{port}") as (daemon, fleet, url):
+                story = asyncio.create_task(tell_story(daemon, fleet, url))
                 await stop.wait()
                 story.cancel()
 

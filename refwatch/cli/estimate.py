@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from adapters.errors import InputError
-from refwatch.cli import table_options as reading
+from adapters.files.hints import Hints
+from estimator.durations import PLANNING_YEAR_HOURS
 from refwatch.cli.common import JsonOption, print_json, say
-from refwatch.cli.history import KindOption, UntilOption, file_text, moment_from
+from refwatch.cli.history_options import KindOption, UntilOption, file_text, moment_from
+from refwatch.cli.table_options import table_flags
 
 if TYPE_CHECKING:
     from estimator import Settings, Spell
@@ -42,6 +44,7 @@ def like_units(units: int, hours: float, failures: int) -> list["Spell"]:
     return [Spell(hours, failed, count) for failed, count in ((False, units - failures), (True, failures)) if count]
 
 
+@table_flags()
 def estimate(
     files: Annotated[list[Path] | None, typer.Argument(help="Tables, IGS site logs, or folders of site logs.")] = None,
     units: UnitsOption = None,
@@ -55,31 +58,29 @@ def estimate(
     cv_low: Annotated[float, typer.Option(help="The least that ν might be.")] = 0.5,
     cv_high: Annotated[float, typer.Option(help="The most that ν might be.")] = 1.0,
     gamma: Annotated[float, typer.Option(help="The share that survives the γ-percent life.")] = 0.9,
-    mission_hours: Annotated[float, typer.Option(help="The age at which to give the reliability.")] = 8760,
+    mission_hours: Annotated[
+        float, typer.Option(help="The age at which to give the reliability.")
+    ] = PLANNING_YEAR_HOURS,
     interval_from_hours: Annotated[float | None, typer.Option(help="Default: the units' present age.")] = None,
     interval_to_hours: Annotated[float | None, typer.Option(help="Default: one mission later.")] = None,
     allowed_error: ErrorOption = 0.4,
     target_mttf_hours: TargetOption = None,
-    spares_horizon_hours: Annotated[float, typer.Option(help="How long the spares must last.")] = 8760,
+    spares_horizon_hours: Annotated[float, typer.Option(help="How long the spares must last.")] = PLANNING_YEAR_HOURS,
     spares_probability: Annotated[float, typer.Option(help="The chance that they do.")] = 0.95,
     as_printed: Annotated[bool, typer.Option("--as-printed", help="Follow the source's worked example.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the reliability curve: a .png, .svg or .pdf.")] = None,
     kind: KindOption = None,
-    columns: reading.ColumnsOption = None,
-    dates: reading.DatesOption = None,
-    decimal: reading.DecimalOption = None,
-    separator: reading.SeparatorOption = None,
-    encoding: reading.EncodingOption = None,
-    sheet: reading.SheetOption = None,
     as_json: JsonOption = False,
+    *,
+    hints: Hints,
 ) -> None:
     """Estimate reliability and spares from service history, or from --units and --hours, without a daemon."""
     import time
     from dataclasses import asdict
 
     import estimator
+    from refwatch.analysis.spells import by_group, for_estimator
     from refwatch.cli.estimate_text import print_estimates
-    from refwatch.estimates import by_group, for_estimator
 
     settings = settings_from(
         confidence=confidence,
@@ -100,11 +101,10 @@ def estimate(
     notes: list[str] = []
     read = []
     if files and units is None and hours is None and not failures:
-        from adapters.files.service import read_history
-        from refwatch.importing import spells_of
+        from adapters.files.history import read_history
+        from refwatch.history.imports import spells_of
 
-        hints = reading.hints_from(columns, dates, decimal, separator, encoding, sheet)
-        now, last = time.time(), moment_from("--until", until, dates)
+        now, last = time.time(), moment_from("--until", until, hints.day_first)
         found = read_history(files, hints, kind, last, now)
         groups = {name: [*map(for_estimator, each)] for name, each in by_group(spells_of(found, last, now)).items()}
         notes, read = found.notes, found.files
@@ -119,7 +119,7 @@ def estimate(
         raise InputError(f"there is no group '{group}'; there are: {', '.join(sorted(groups)[:30])}")
     results = [estimator.estimate(groups[name], settings, group=name) for name in names]
     if plot:
-        from refwatch import reliability_plot
+        from refwatch.analysis import reliability_plot
 
         reliability_plot.plot(plot, [(result, groups[result.group]) for result in results])
     if as_json:

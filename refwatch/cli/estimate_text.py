@@ -23,7 +23,8 @@ def print_estimates(results: list[dict[str, Any]]) -> None:
 
 
 def _print_sentences(result: dict[str, Any], named: bool) -> None:
-    from refwatch.estimates import headline, hours_text, target_text
+    from refwatch.analysis.estimates import headline, target_text
+    from refwatch.analysis.wording import hours_text
 
     settings = result["settings"]
     say(f"{result['group']}: {headline(result)}" if named else headline(result))
@@ -41,7 +42,8 @@ def _print_sentences(result: dict[str, Any], named: bool) -> None:
 
 
 def _print_indicators(result: dict[str, Any]) -> None:
-    from refwatch.estimates import METHOD_NAMES, hours_text
+    from refwatch.analysis.estimates import METHOD_NAMES
+    from refwatch.analysis.wording import hours_text
 
     def chance(value: float | None) -> str:
         return "–" if value is None else ">0.999" if value > 0.999 else f"{value:.3f}"
@@ -75,8 +77,8 @@ def _print_indicators(result: dict[str, Any]) -> None:
 
 
 def _print_fits(result: dict[str, Any]) -> None:
-    from estimator.model_check import MODEL_NAMES
-    from refwatch.estimates import hours_text
+    from estimator.life.model_check import MODEL_NAMES
+    from refwatch.analysis.wording import hours_text
 
     def row(fit: dict[str, Any]) -> list[str]:
         lower, point, upper = map(hours_text, fit["mttf"].values())
@@ -91,7 +93,7 @@ def _print_fits(result: dict[str, Any]) -> None:
 
 
 def _print_overview(results: list[dict[str, Any]]) -> None:
-    from refwatch.estimates import hours_text
+    from refwatch.analysis.wording import hours_text
 
     def row(result: dict[str, Any]) -> list[str]:
         removals, spares, check = result["removals"], result["spares"], result["model_check"]

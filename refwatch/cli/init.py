@@ -31,7 +31,7 @@ def init(
         result: dict[str, object] = {"config": str(target)}
         message = f"Wrote {target}. Add your stations, then run `refwatch check` and `refwatch run`."
     else:
-        from refwatch.discovery import PASSWORD_VARIABLE, stations_from_caster
+        from refwatch.history.caster_list import PASSWORD_VARIABLE, stations_from_caster
 
         found = stations_from_caster(from_caster, username)
         write_file(target, f"{text}\n{found.toml}")

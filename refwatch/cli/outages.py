@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import sqlite3
     from collections.abc import Callable
 
-    from collector.outage import Outage
+    from collector.record.outage import Outage
 
 app = typer.Typer()
 
@@ -83,7 +83,7 @@ def confirm(
     as_json: JsonOption = False,
 ) -> None:
     """Agree with an outage's cause."""
-    from refwatch.operating import at_the_terminal, judge
+    from refwatch.history.corrections import at_the_terminal, judge
 
     _correct(*_options(context, config, as_json), lambda db: judge(db, outage_id, None, at_the_terminal(note)))
 
@@ -98,7 +98,7 @@ def reclassify(
     as_json: JsonOption = False,
 ) -> None:
     """Give an outage another cause. Your verdict beats any automatic one."""
-    from refwatch.operating import at_the_terminal, judge, parse_cause
+    from refwatch.history.corrections import at_the_terminal, judge, parse_cause
 
     verdict = parse_cause(cause)
     _correct(
@@ -120,7 +120,7 @@ def add(
 ) -> None:
     """Record an outage that refwatch did not see."""
     from adapters.files.moments import parse_moment
-    from refwatch.operating import add_outage, at_the_terminal, parse_cause
+    from refwatch.history.corrections import add_outage, at_the_terminal, parse_cause
 
     try:
         span = parse_moment(start), parse_moment(end or start)

@@ -12,7 +12,7 @@ def run_until_stopped(main: "Callable[[asyncio.Event], Awaitable[None]]", second
     """The event is set by Ctrl+C, by SIGTERM, or after `seconds`."""
     import asyncio
 
-    from refwatch.host import new_event_loop, on_signal
+    from refwatch.daemon.host import new_event_loop, on_signal
 
     async def run() -> None:
         stop = asyncio.Event()

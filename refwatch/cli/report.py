@@ -33,7 +33,7 @@ def report(
     """Write a period's availability, outages and estimates as one printable HTML file."""
     from adapters.files.moments import parse_moment
     from collector.clock import spoken_time
-    from refwatch import report as reports
+    from refwatch.web import report as reports
 
     try:
         first, last = (None if text is None else parse_moment(text) for text in (start, end))

@@ -13,9 +13,9 @@ def run(
     log_json: Annotated[bool, typer.Option("--log-json", help="Log one JSON object a line.")] = False,
 ) -> None:
     """Run the daemon until it is stopped. SIGHUP reloads the config."""
+    from refwatch.cli.daemon_process import serve
+    from refwatch.cli.logs import start_logging
     from refwatch.cli.process import run_until_stopped
-    from refwatch.logs import start_logging
-    from refwatch.service import serve
 
     start_logging(verbose, as_json=log_json)
     run_until_stopped(lambda stop: serve(config.absolute(), stop))

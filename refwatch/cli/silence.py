@@ -32,7 +32,7 @@ def silence(
     """Silence alerts for a while; with no option, list the silences. The failure record is not affected."""
     from adapters.storage import orders
     from collector.clock import spoken_time
-    from refwatch.operating import at_the_terminal, span
+    from refwatch.history.corrections import at_the_terminal, span
 
     given = {"station": station, "alertname": alert, "group": group}
     match = {label: value for label, value in given.items() if value is not None}

@@ -40,10 +40,10 @@ def simulate(
 
     import tomli_w
 
+    from refwatch.cli.logs import start_logging
     from refwatch.cli.process import run_until_stopped
-    from refwatch.logs import start_logging
-    from refwatch.scenario import load_scenario
-    from refwatch.simulation import config_for, quick_timing, scaled_timing
+    from refwatch.harness.scenario import load_scenario
+    from refwatch.harness.simulation import config_for, quick_timing, scaled_timing
     from simulators import serve
 
     flags: dict[str, Any] = {"stations": stations, "via": via, "age_hours": age_hours, "seed": seed, "speed": speed}

@@ -27,16 +27,19 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
 
     from adapters.storage import alerts, orders, outbox, record
     from collector.clock import ManualClock, iso, spoken_time
-    from collector.record import Record
-    from refwatch import estimates, views
-    from refwatch.data_dir import is_claimed
+    from collector.record.record import Record
+    from refwatch.analysis.estimates import headline, target_text
+    from refwatch.analysis.wording import counted, hours_text
+    from refwatch.config.data_dir import is_claimed
+    from refwatch.views.results import latest_estimates
+    from refwatch.views.stations import hours_by_station, quantity_text, station_documents
 
     loaded, database = open_record(config)
     saved, hours, groups, firing, backlog, standing = database.read(
         lambda db: (
             record.restore(db),
-            views.hours_by_station(db),
-            views.latest_estimates(db),
+            hours_by_station(db),
+            latest_estimates(db),
             alerts.firing(db),
             outbox.backlog(db),
             orders.standing(db, time.time()),
@@ -46,27 +49,27 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     plan = loaded.plan()
     as_it_was = Record(replace(plan, maintenance=plan.maintenance + standing.maintenance), ManualClock(as_of), saved)
     as_it_was.tick()
-    stations, running = views.stations(as_it_was, hours), is_claimed(loaded.data_dir)
+    stations, running = station_documents(as_it_was, hours), is_claimed(loaded.data_dir)
     if as_json:
         document = {"running": running, "time": iso(as_of), "stations": stations, "groups": groups}
         print_json(document | {"alerts": [alert.as_json() for alert in firing], "outbox": backlog})
         return
     say("refwatch is running.\n" if running else f"refwatch is NOT running. This is as of {spoken_time(as_of)}.\n")
     rows = (
-        [station["id"], station["state"], estimates.hours_text(station["hours"])]
-        + [views.quantity_text(station["reading"], field) for field in _QUANTITIES.values()]
+        [station["id"], station["state"], hours_text(station["hours"])]
+        + [quantity_text(station["reading"], field) for field in _QUANTITIES.values()]
         for station in stations
     )
     print_table(["Station", "State", "Service", *_QUANTITIES], rows, numbers_from=2)
     for estimate in groups:
-        say(f"\n{estimate['group']}: {estimates.headline(estimate)} {estimates.target_text(estimate) or ''}".rstrip())
+        say(f"\n{estimate['group']}: {headline(estimate)} {target_text(estimate) or ''}".rstrip())
     say("" if firing else "\nNo alert is firing.")
     for alert in firing:
         say(f"{alert.condition.name}: {alert.condition.summary}. {alert.condition.description}")
     for each in standing.silences:
         say(f"Silenced until {spoken_time(each.end)}: {orders.match_text(each.match)}.")
     for destination, parcels in backlog.items():
-        say(f"Waiting for {destination}: {estimates.counted(parcels, 'parcel')}.")
+        say(f"Waiting for {destination}: {counted(parcels, 'parcel')}.")
 
 
 def register(root: typer.Typer) -> None:

@@ -6,8 +6,8 @@ from pydantic import AfterValidator, Field, field_validator
 
 from adapters.settings import Delay, Duration, Table
 from adapters.storage.orders import check_match
-from collector.muting import Inhibition
-from collector.notifier import Pacing
+from collector.alerts.muting import Inhibition
+from collector.alerts.notifier import Pacing
 
 # In multiples of failures.down_after, which sets the pace at which a station can come and go.
 _STEADY_FOR = 2

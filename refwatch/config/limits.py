@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from adapters.settings import Table
-from collector.plan import Limits
+from collector.record.plan import Limits
 
 
 def _rising(limits: list[float]) -> list[float]:

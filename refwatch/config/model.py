@@ -10,14 +10,14 @@ from adapters.settings import LocalPath, Table
 from adapters.sources.edge import ForwardSettings
 from adapters.sources.mapping import Shape
 from adapters.storage.influx import InfluxSettings
-from collector.plan import Plan
+from collector.record.blindness import entrance
+from collector.record.plan import DEFAULT_LIMITS, Maintenance, Plan, Rules
 from estimator import Settings
 from refwatch.config import estimation, tables
 from refwatch.config.alerts import Alerts
 from refwatch.config.analysis import Analysis
 from refwatch.config.limits import LimitsTable
 from refwatch.config.names import by_name
-from refwatch.config.plan import plan_of
 from refwatch.config.storage import Storage
 from refwatch.config.web import Web
 
@@ -77,4 +77,17 @@ class Config(Table):
         return len(self.feeds) + sum(len(station.sources) for station in self.stations if not station.retired)
 
     def plan(self) -> Plan:
-        return plan_of(self)
+        """What the record needs to know of the config."""
+        stations = {station.id: station.plan() for station in self.stations}
+        mountpoints = [path for station in stations.values() if not station.retired for path in station.relays]
+        relays = frozenset([*mountpoints, *map(entrance, mountpoints)])
+        return Plan(
+            rules=Rules(self.failures.down_after, self.failures.failure_after, self.failures.swap_within),
+            stations=stations,
+            feeds=relays.union(by_name(self.feeds)),
+            relays=relays,
+            maintenance=tuple(Maintenance(w.start, w.end, frozenset(w.stations)) for w in self.maintenance),
+            limits=DEFAULT_LIMITS | self.limits.ranges(),
+            group_limits={name: group.limits.ranges() for name, group in self.groups.items()},
+            max_stations=self.max_stations,
+        )

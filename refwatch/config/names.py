@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from adapters.hooks.base import HookSettings
 from adapters.sources.base import SourceSettings
-from collector.blindness import DAEMON
 from collector.reading import POLLED, PUSHED
+from collector.record.blindness import DAEMON
 
 INFLUXDB, FORWARD = "influxdb", "forward"
 

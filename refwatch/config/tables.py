@@ -16,8 +16,9 @@ from adapters.hooks.base import HookSettings
 from adapters.settings import Duration, Name, Table, nearest
 from adapters.sources import FEEDS, SOURCES
 from adapters.sources.base import SourceSettings
-from collector.plan import Rules
+from collector.record.plan import Rules, StationPlan
 from refwatch.config.limits import LimitsTable
+from refwatch.config.names import by_name
 
 
 def _one_of(registry: Mapping[str, type[Table]]) -> BeforeValidator:
@@ -67,6 +68,18 @@ class Station(Table):
     retired: bool = False
     limits: LimitsTable = LimitsTable()
     sources: list[Source] = []
+
+    def plan(self) -> StationPlan:
+        return StationPlan(
+            model=self.model,
+            serial=self.serial,
+            group=self.group,
+            in_service_since=self.in_service_since,
+            limits=self.limits.ranges(),
+            sources=tuple(by_name(self.sources)),
+            retired=self.retired,
+            relays=tuple(source.relay for source in self.sources if source.relay),
+        )
 
 
 class MaintenanceWindow(Table):

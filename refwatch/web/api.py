@@ -10,9 +10,12 @@ from adapters.settings import nearest
 from adapters.sources.base import Harvest
 from adapters.storage import alerts, readings, verdicts
 from collector.clock import DAY, iso
-from collector.outage import Outage
-from refwatch import views
-from refwatch.series import series
+from collector.record.outage import Outage
+from refwatch.views import Document
+from refwatch.views.outages import full_outage_document
+from refwatch.views.results import ANALYSES, latest_analyses, latest_estimates
+from refwatch.views.series import series
+from refwatch.views.stations import hours_by_station, positions, station_documents
 from refwatch.web.base import (
     BASE_PATH,
     DAEMON,
@@ -36,9 +39,9 @@ routes = web.RouteTableDef()
 @routes.get("/api/v1/stations")
 async def list_stations(request: web.Request) -> web.Response:
     monitor = request.app[DAEMON].monitor
-    hours = await monitor.read(views.hours_by_station)
-    positions = views.positions(monitor.config)
-    found = [each | {"position": positions.get(each["id"])} for each in views.stations(monitor.record, hours)]
+    hours = await monitor.read(hours_by_station)
+    places = positions(monitor.config)
+    found = [each | {"position": places.get(each["id"])} for each in station_documents(monitor.record, hours)]
     return web.json_response({"stations": found})
 
 
@@ -46,7 +49,7 @@ async def list_stations(request: web.Request) -> web.Response:
 async def show_station(request: web.Request) -> web.Response:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.match_info["id"])
     document, _ = await station_in_full(request, station)
-    position = views.positions(monitor.config).get(station.id)
+    position = positions(monitor.config).get(station.id)
     return web.json_response(document | {"position": position})
 
 
@@ -119,7 +122,7 @@ async def outage_named(request: web.Request, outage_id: str) -> Outage:
         raise failure(web.HTTPNotFound, str(error)) from None
 
 
-async def with_evidence(request: web.Request, outages: list[Outage]) -> list[views.Document]:
+async def with_evidence(request: web.Request, outages: list[Outage]) -> list[Document]:
     monitor = request.app[DAEMON].monitor
     for outage in outages:
         # The stored evidence of an ongoing outage dates from its last change of verdict.
@@ -127,7 +130,7 @@ async def with_evidence(request: web.Request, outages: list[Outage]) -> list[vie
         if station and station.open_outage and station.open_outage.id == outage.id:
             outage.evidence = deepcopy(station.open_outage.evidence)
     down_after = monitor.config.failures.down_after
-    return await monitor.read(lambda db: [views.outage_in_full(db, outage, down_after) for outage in outages])
+    return await monitor.read(lambda db: [full_outage_document(db, outage, down_after) for outage in outages])
 
 
 @routes.get("/api/v1/outages/{id:[^/]+}")
@@ -138,7 +141,7 @@ async def show_outage(request: web.Request) -> web.Response:
 
 @routes.get("/api/v1/estimates")
 async def list_estimates(request: web.Request) -> web.Response:
-    return web.json_response({"groups": await request.app[DAEMON].monitor.read(views.latest_estimates)})
+    return web.json_response({"groups": await request.app[DAEMON].monitor.read(latest_estimates)})
 
 
 @routes.get("/api/v1/estimates/history")
@@ -153,9 +156,9 @@ async def estimate_history(request: web.Request) -> web.Response:
 @routes.get("/api/v1/analyses/{kind}")
 async def list_analyses(request: web.Request) -> web.Response:
     kind, subject = request.match_info["kind"], request.query.get("subject")
-    if kind not in views.ANALYSES:
-        raise failure(web.HTTPNotFound, f"there is no analysis '{kind}'; {nearest(kind, views.ANALYSES)}")
-    found = await request.app[DAEMON].monitor.read(lambda db: views.analyses(db, kind, subject))
+    if kind not in ANALYSES:
+        raise failure(web.HTTPNotFound, f"there is no analysis '{kind}'; {nearest(kind, ANALYSES)}")
+    found = await request.app[DAEMON].monitor.read(lambda db: latest_analyses(db, kind, subject))
     return web.json_response({"results": found})
 
 

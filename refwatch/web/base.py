@@ -2,23 +2,23 @@
 
 import json
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 
 from adapters.errors import InputError
 from adapters.files.moments import parse_moment
 from adapters.storage import lookups, outbox
-from collector.outage import Outage
-from collector.spells import History
-from collector.station import Station
-from refwatch import views
-from refwatch.imported import Imported
+from collector.history.spells import History
+from collector.record.outage import Outage
+from collector.record.station import Station
+from refwatch.daemon.lifecycle import Daemon
+from refwatch.views import Document
+from refwatch.views.imported_history import Imported
+from refwatch.views.results import bound_over_time
+from refwatch.views.stations import full_station_document
 
-if TYPE_CHECKING:
-    from refwatch.daemon import Daemon
-
-DAEMON: "web.AppKey[Daemon]" = web.AppKey("daemon")
+DAEMON = web.AppKey("daemon", Daemon)
 BASE_PATH = web.AppKey("base_path", str)
 IMPORTED = web.AppKey("imported", Imported)
 END_OF_TIME = 1e11
@@ -47,19 +47,19 @@ def station_named(request: web.Request, station_id: str) -> Station:
     return station
 
 
-async def station_in_full(request: web.Request, station: Station) -> tuple[views.Document, History]:
+async def station_in_full(request: web.Request, station: Station) -> tuple[Document, History]:
     """Its document, and the part of its history that refwatch saw."""
     monitor, imported = request.app[DAEMON].monitor, request.app[IMPORTED]
     watched = await monitor.read(lambda db: lookups.station_history(db, station.id))
     whole = await monitor.read(lambda db: imported.before(db, monitor.record.timeline.revision, station.id, watched))
-    return views.station_in_full(monitor.record, station, whole), watched
+    return full_station_document(monitor.record, station, whole), watched
 
 
 async def bounds_and_failures(request: web.Request, group: str) -> tuple[list[tuple[float, float]], list[Outage]]:
     monitor, imported = request.app[DAEMON].monitor, request.app[IMPORTED]
     revision = monitor.record.timeline.revision
     return await monitor.read(
-        lambda db: (views.bound_over_time(db, group, END_OF_TIME), imported.failures(db, revision, group))
+        lambda db: (bound_over_time(db, group, END_OF_TIME), imported.failures(db, revision, group))
     )
 
 
@@ -76,7 +76,7 @@ def moment(request: web.Request, name: str, default: float) -> float:
         raise InputError(f"{name}: {error}") from None
 
 
-async def deliveries(daemon: "Daemon") -> list[dict[str, Any]]:
+async def deliveries(daemon: Daemon) -> list[dict[str, Any]]:
     waiting, rejected = await daemon.monitor.read(lambda db: (outbox.backlog(db), outbox.rejected(db)))
     return [
         {"name": c.name, "waiting": waiting.get(c.name, 0), "rejected": rejected.get(c.name, 0), "trouble": c.trouble}

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from collector.clock import DAY, HOUR, spoken_time
 from collector.intervals import Interval
-from collector.outage import Cause, Outage
+from collector.record.outage import Cause, Outage
+from estimator.durations import YEAR_HOURS
 
 LEFT, RIGHT, TOP, BOTTOM = 62, 466, 14, 200  # the plot's edges, in a drawing 480 wide
-_HOURS_PER_YEAR = 8766
 _CURVE_POINTS = 80
 _LANE_LEFT = 120
 
@@ -73,7 +73,7 @@ def _curve(estimate: Mapping[str, Any]) -> Chart | None:
     if not mttf["lower"]:
         return None
     last = 2 * mttf["lower"]
-    unit, name = (_HOURS_PER_YEAR, "y") if last > 2 * _HOURS_PER_YEAR else (1, "h")
+    unit, name = (YEAR_HOURS, "y") if last > 2 * YEAR_HOURS else (1, "h")
     x, y = Scale(0, last, LEFT, RIGHT), Scale(0, 1, BOTTOM, TOP)
     ages = [last * n / _CURVE_POINTS for n in range(_CURVE_POINTS + 1)]
     means = {"At the lower bound": mttf["lower"], "At the best estimate": mttf["point"]}

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from collector.record import Record
-from refwatch import views
+from collector.record.record import Record
+from refwatch.views.stations import station_document
 from refwatch.web.charts import Mark, Scale, round_ticks
 from refwatch.web.templating import QUANTITIES, STATES
 
@@ -40,7 +40,7 @@ def table(record: Record, states: Mapping[str, str], query: Mapping[str, str]) -
     pages = max(1, math.ceil(len(names) / ROWS))
     number = page_number(query, pages)
     shown = [record.stations[name] for name in names[(number - 1) * ROWS : number * ROWS]]
-    rows = [views.station(record, station) | {"limits": station.limits} for station in shown]
+    rows = [station_document(record, station) | {"limits": station.limits} for station in shown]
     return {"rows": rows, "found": len(names), "page": number, "pages": pages, "sort": sort}
 
 

@@ -3,18 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
 from adapters.storage import outbox
-from refwatch import views
+from refwatch.daemon.lifecycle import Daemon
+from refwatch.views.results import latest_estimates
 from refwatch.web.base import DAEMON
-
-if TYPE_CHECKING:
-    from refwatch.daemon import Daemon
 
 routes = web.RouteTableDef()
 
@@ -33,14 +31,14 @@ async def ready(request: web.Request) -> web.Response:
 @routes.get("/metrics")
 async def metrics(request: web.Request) -> web.Response:
     daemon = request.app[DAEMON]
-    stored = await daemon.monitor.read(lambda db: (outbox.backlog(db), outbox.rejected(db), views.latest_estimates(db)))
+    stored = await daemon.monitor.read(lambda db: (outbox.backlog(db), outbox.rejected(db), latest_estimates(db)))
     body = generate_latest(_Snapshot(daemon, *stored))
     return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
 
 @dataclass
 class _Snapshot:
-    daemon: "Daemon"
+    daemon: Daemon
     backlog: dict[str, int]
     rejected: dict[str, int]
     estimates: list[dict[str, Any]]

@@ -4,7 +4,7 @@ import re
 
 from aiohttp import web
 
-from refwatch.data_dir import TOKEN_FILE
+from refwatch.config.data_dir import TOKEN_FILE
 from refwatch.web.access import ACCESS, SESSION_S
 from refwatch.web.base import BASE_PATH, DAEMON, failure
 from refwatch.web.rendering import page

@@ -12,8 +12,9 @@ from adapters.errors import InputError
 from adapters.settings import Table
 from adapters.storage import actions, orders
 from adapters.storage.actions import Act
-from refwatch import operating, views
 from refwatch.config.load import explain
+from refwatch.history import corrections
+from refwatch.views.outages import maintenance_windows
 from refwatch.web.access import PAGE_HEADER
 from refwatch.web.api import outage_named
 from refwatch.web.base import DAEMON
@@ -75,7 +76,7 @@ async def _do(request: web.Request, body: Noted, action: Callable[[sqlite3.Conne
 
 
 def _span(request: web.Request, body: Timed) -> tuple[float, float]:
-    return operating.span(body.start, body.end, body.duration, request.app[DAEMON].monitor.clock.now())
+    return corrections.span(body.start, body.end, body.duration, request.app[DAEMON].monitor.clock.now())
 
 
 async def _end(request: web.Request, table: Literal["silences", "maintenance"]) -> web.Response:
@@ -87,8 +88,8 @@ async def _end(request: web.Request, table: Literal["silences", "maintenance"]) 
 @routes.post("/api/v1/outages/{id:[^/]+}/verdict")
 async def give_verdict(request: web.Request) -> web.Response:
     body, known = await _body(request, Verdict), await outage_named(request, request.match_info["id"])
-    cause = None if body.cause is None else operating.parse_cause(body.cause)
-    outage = await _do(request, body, lambda db, act: operating.judge(db, known.id, cause, act))
+    cause = None if body.cause is None else corrections.parse_cause(body.cause)
+    outage = await _do(request, body, lambda db, act: corrections.judge(db, known.id, cause, act))
     return web.json_response(outage.as_json())
 
 
@@ -122,7 +123,7 @@ async def end_silence(request: web.Request) -> web.Response:
 @routes.get("/api/v1/maintenance")
 async def list_windows(request: web.Request) -> web.Response:
     monitor = request.app[DAEMON].monitor
-    found = await monitor.read(lambda db: views.maintenance(db, monitor.config))
+    found = await monitor.read(lambda db: maintenance_windows(db, monitor.config))
     return web.json_response({"windows": [window.as_json() for window in found]})
 
 

@@ -6,9 +6,11 @@ from typing import Any
 from aiohttp import web
 
 from adapters.storage import actions, alerts, lookups, orders, verdicts
-from collector.alerts import ALERT_NAMES, Alert
+from collector.alerts.book import ALERT_NAMES, Alert
 from collector.clock import DAY, HOUR
-from refwatch import views
+from refwatch.views.outages import maintenance_windows
+from refwatch.views.results import latest_analyses, latest_estimates
+from refwatch.views.stations import positions
 from refwatch.web import charts, fleet
 from refwatch.web.api import outage_named, with_evidence
 from refwatch.web.base import DAEMON, bounds_and_failures, deliveries, station_in_full, station_named
@@ -36,7 +38,7 @@ def _by_urgency(firing: list[Alert]) -> list[Alert]:
 async def show_fleet(request: web.Request) -> web.Response:
     daemon = request.app[DAEMON]
     monitor, record = daemon.monitor, daemon.monitor.record
-    estimates, queues = await monitor.read(views.latest_estimates), await deliveries(daemon)
+    estimates, queues = await monitor.read(latest_estimates), await deliveries(daemon)
     states = {name: record.state_of(station) for name, station in record.stations.items()}
     by_name: dict[str, list[Alert]] = {}
     for alert in _by_urgency(monitor.alerts.firing):
@@ -51,7 +53,7 @@ async def show_fleet(request: web.Request) -> web.Response:
         estimates=estimates,
         tally=Counter(states.values()),
         table=fleet.table(record, states, request.query),
-        map=fleet.station_map(views.positions(monitor.config), states),
+        map=fleet.station_map(positions(monitor.config), states),
         query=request.query,
     )
 
@@ -61,7 +63,7 @@ async def show_station(request: web.Request) -> web.Response:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.query.get("id", ""))
     document, history = await station_in_full(request, station)
     drift, excursions = await monitor.read(
-        lambda db: [views.analyses(db, k, station.id) for k in ("drift", "excursions")]
+        lambda db: [latest_analyses(db, k, station.id) for k in ("drift", "excursions")]
     )
     asked, end = request.query.get("range", ""), monitor.clock.now()
     chosen = asked if asked in _RANGES else "1 day"
@@ -87,14 +89,14 @@ async def show_station(request: web.Request) -> web.Response:
 @routes.get("/reliability")
 async def show_reliability(request: web.Request) -> web.Response:
     monitor, name = request.app[DAEMON].monitor, request.query.get("group", "")
-    estimates = {estimate["group"]: estimate for estimate in await monitor.read(views.latest_estimates)}
+    estimates = {estimate["group"]: estimate for estimate in await monitor.read(latest_estimates)}
     name = name if name in estimates else max(estimates, key=lambda each: estimates[each]["units"], default="")
     group = charts.of_group(estimates[name], *await bounds_and_failures(request, name)) if estimates else None
     analyses = await monitor.read(
         lambda db: {
-            "rate_change": views.analyses(db, "rate_change", name),
-            "flow": views.analyses(db, "flow", name),
-            "regions": views.analyses(db, "network"),
+            "rate_change": latest_analyses(db, "rate_change", name),
+            "flow": latest_analyses(db, "flow", name),
+            "regions": latest_analyses(db, "network"),
         }
     )
     return await _page(request, "reliability.html", names=list(estimates), group=group, **analyses)
@@ -107,7 +109,7 @@ async def show_review(request: web.Request) -> web.Response:
         lambda db: (
             verdicts.list_outages(db, for_review=True, limit=_CARDS),
             lookups.recently_judged(db, _CARDS),
-            views.latest_estimates(db),
+            latest_estimates(db),
         )
     )
     return await _page(
@@ -128,7 +130,7 @@ async def show_alerts(request: web.Request) -> web.Response:
         lambda db: {
             "past": [alert.as_json() for alert in alerts.resolved(db, _LISTED)],
             "silences": orders.silences(db, now),
-            "windows": [window for window in views.maintenance(db, monitor.config) if window.end > now],
+            "windows": [window for window in maintenance_windows(db, monitor.config) if window.end > now],
             "actions": actions.recent(db, _LISTED),
         }
     )

@@ -5,7 +5,6 @@ import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -15,15 +14,13 @@ from pydantic import SecretStr
 from adapters.errors import InputError, RunError
 from adapters.http import FEED_REPLY_BYTES
 from adapters.storage.orders import NotOnRecord
-from refwatch.data_dir import READ_TOKEN_FILE, TOKEN_FILE, generated_token
-from refwatch.imported import Imported
+from refwatch.config.data_dir import READ_TOKEN_FILE, TOKEN_FILE, generated_token
+from refwatch.daemon.lifecycle import Daemon
+from refwatch.views.imported_history import Imported
 from refwatch.web import api, health, login, openapi, operations, pages
 from refwatch.web.access import ACCESS, Access, Role, guard
 from refwatch.web.base import BASE_PATH, DAEMON, IMPORTED, own_address, own_path
 from refwatch.web.rendering import page
-
-if TYPE_CHECKING:
-    from refwatch.daemon import Daemon
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -65,7 +62,7 @@ async def _secure(request: web.Request, response: web.StreamResponse) -> None:
     response.headers["Cache-Control"] = "no-cache" if own_path(request).startswith("/static/") else "no-store"
 
 
-def application(daemon: "Daemon") -> web.Application:
+def application(daemon: Daemon) -> web.Application:
     monitor, settings = daemon.monitor, daemon.monitor.config.web
 
     def token(given: SecretStr | None, file_name: str) -> str:
@@ -93,7 +90,7 @@ def application(daemon: "Daemon") -> web.Application:
 
 
 @asynccontextmanager
-async def serve_web(daemon: "Daemon") -> AsyncIterator[str]:
+async def serve_web(daemon: Daemon) -> AsyncIterator[str]:
     """Yields the URL that it serves."""
     settings = daemon.monitor.config.web
     runner = web.AppRunner(application(daemon), access_log=None, logger=_log, shutdown_timeout=2)

@@ -9,7 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from collector.clock import spoken_duration, spoken_time
-from refwatch import estimates, views
+from refwatch.analysis.estimates import headline, target_text
+from refwatch.analysis.wording import counted, hours_text
+from refwatch.views.stations import quantity_text
 
 # Each has a sign of its own, so that colour never speaks alone. The most urgent comes first.
 STATES = {
@@ -64,15 +66,15 @@ templates = Environment(
 )
 templates.globals |= {"STATES": STATES, "CAUSES": CAUSES, "QUANTITIES": QUANTITIES}
 templates.filters |= {
-    "counted": estimates.counted,
+    "counted": counted,
     "duration": spoken_duration,
-    "headline": estimates.headline,
-    "hours": estimates.hours_text,
+    "headline": headline,
+    "hours": hours_text,
     "percent": _percent,
     "prose": _prose,
-    "quantity": views.quantity_text,
+    "quantity": quantity_text,
     "seconds": _seconds,
     "segment": lambda text: quote(text, safe=""),
-    "target": estimates.target_text,
+    "target": target_text,
     "time": lambda moment: spoken_time(_seconds(moment)),
 }

@@ -6,16 +6,16 @@ from contextlib import closing
 from pydantic import TypeAdapter
 
 from adapters.storage.schema import migrate
-from collector.alerts import Alert
-from collector.blindness import BlindSpell
-from collector.changes import Verdict
-from collector.degradation import Trend
-from collector.notifier import Thread
-from collector.outage import Evidence
-from collector.past import LoggedFailure, Stay, TabulatedSpell
-from collector.problems import Problem
-from collector.service import Installation, Stint
-from collector.station import StationState
+from collector.alerts.book import Alert
+from collector.alerts.degradation import Trend
+from collector.alerts.notifier import Thread
+from collector.history.rows import LoggedFailure, Stay, TabulatedSpell
+from collector.record.blindness import BlindSpell
+from collector.record.changes import Verdict
+from collector.record.installation import Installation, Stint
+from collector.record.outage import Evidence
+from collector.record.problems import Problem
+from collector.record.station import StationState
 
 _DATACLASSES = {
     "alerts": Alert,

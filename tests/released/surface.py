@@ -13,11 +13,11 @@ from prometheus_client.parser import text_string_to_metric_families
 from adapters.hooks import HOOKS
 from adapters.hooks.notice import alertmanager_body
 from adapters.sources import FEEDS, SOURCES
-from collector.alerts import ALERT_NAMES, LABEL_NAMES
+from collector.alerts.book import ALERT_NAMES, LABEL_NAMES
+from refwatch.analysis.network_file import SystemTable
 from refwatch.cli import app
 from refwatch.config import Config
-from refwatch.network_file import SystemTable
-from refwatch.scenario import Scenario
+from refwatch.harness.scenario import Scenario
 from refwatch.web.server import application
 from simulators import Fleet, serve
 from tests.released import story

@@ -9,7 +9,8 @@ import tomli_w
 
 from adapters.delivery import TryLater
 from refwatch.config import load_config
-from refwatch.daemon import open_daemon
+from refwatch.daemon.lifecycle import open_daemon
+from refwatch.web.server import serve_web
 from simulators.site import free_port
 from tests.support.servers import until
 from tests.support.web import fetch
@@ -26,9 +27,12 @@ def write_config(folder, **tables):
     return path
 
 
-def daemon_on(folder, clock=None, **tables):
+@asynccontextmanager
+async def daemon_on(folder, clock=None, **tables):
+    """Yields the daemon, with the `url` that it is served at."""
     path = write_config(folder, **tables)
-    return open_daemon(load_config(path), clock, path)
+    async with open_daemon(load_config(path), clock, path) as daemon, serve_web(daemon) as daemon.url:
+        yield daemon
 
 
 async def settle(daemon):

@@ -7,15 +7,15 @@ from adapters.storage import record as tables
 from adapters.storage import verdicts
 from adapters.storage.database import save_state
 from adapters.storage.schema import migrate
-from collector import conditions
-from collector.alerts import AlertBook
+from collector.alerts import conditions
+from collector.alerts.book import AlertBook
 from collector.clock import ManualClock
-from collector.outage import Cause
-from collector.plan import Plan, StationPlan
-from collector.problems import Problems
+from collector.history.spells import spells, station_hours
 from collector.reading import POLLED, Origin, Reading
-from collector.record import Record
-from collector.spells import spells, station_hours
+from collector.record.outage import Cause
+from collector.record.plan import Plan, StationPlan
+from collector.record.problems import Problems
+from collector.record.record import Record
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 T0 = 1_767_225_600.0  # 2026-01-01

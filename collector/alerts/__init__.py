@@ -1,0 +1,1 @@
+"""Which alerts fire, and which of them the hooks hear of."""

@@ -1,0 +1,180 @@
+"""The alerts that follow from the record itself, with their wording."""
+
+from collections.abc import Iterator
+
+from collector.alerts.book import AlertBook, Condition, Hold
+from collector.clock import spoken_duration, spoken_time
+from collector.intervals import length
+from collector.reading import POLLED
+from collector.record.outage import Cause, Outage
+from collector.record.problems import Problem, Problems
+from collector.record.record import Record
+from collector.record.station import Station
+
+NAMES = ("StationDown", "ReceiverFailed", "LimitExceeded", "SourceProblem", "CollectorBlind")
+
+# name, unit, how far back inside its limit a value must come, and what to do
+QUANTITIES = {
+    "voltage_v": ("voltage", " V", 0.3, "Check the power supply, the battery and the charger."),
+    "temperature_c": ("temperature", " °C", 2.0, "Check the enclosure's ventilation or heating."),
+    "storage_free_pct": ("free storage", "%", 2.0, "Download or delete logged files."),
+    "satellites": ("satellite count", "", 2.0, "Check the antenna, its cable and its view of the sky."),
+}
+
+Findings = Iterator[Condition | Hold]
+
+
+def new_failures(record: Record) -> Findings:
+    """A failure that was over before we knew of it is announced all the same, and resolves next time."""
+    found, record.timeline.found_failures = record.timeline.found_failures, []
+    for outage in found:
+        if outage.cause is Cause.FAILURE:
+            yield _receiver_failed(record.stations[outage.station], outage)
+
+
+def findings(record: Record, problems: Problems, book: AlertBook, now: float) -> Findings:
+    yield from new_failures(record)
+    over_limits = {alert.condition.about["station"] for alert in book.firing if alert.condition.name == "LimitExceeded"}
+    for station in record.stations.values():
+        if station.id not in over_limits and _is_untroubled(station):
+            continue
+        if not station.watched:
+            continue
+        if station.open_outage and station.open_outage.cause is Cause.FAILURE:
+            yield _receiver_failed(station, station.open_outage)
+        yield from _station_down(record, station, now)
+        yield from _limits(station, book, now)
+    for problem in problems.open:
+        yield from _source_problem(record, problem)
+    yield from _blindness(record, now)
+
+
+def _is_untroubled(station: Station) -> bool:
+    """The quick way past nearly every station, at nearly every step."""
+    if station.open_outage or station.state.last_alive is None:
+        return False
+    for quantity, (low, high) in station.limits.items():
+        for _, reading in station.state.latest.values():
+            if (value := getattr(reading, quantity)) is not None and not low <= value <= high:
+                return False
+    return True
+
+
+def _receiver_failed(station: Station, outage: Outage) -> Condition:
+    if outage.confirmed:
+        verdict, advice = "has failed", "Arrange a repair or a spare."
+    else:
+        verdict = "may have failed"
+        advice = (
+            "It counts as a failure until the receiver or you say otherwise. Rule out the link and the power "
+            f"before sending a spare, then run `refwatch outages confirm {outage.id}` or `reclassify`."
+        )
+    reason = outage.reason if outage.operator_cause is None else "an operator says so"
+    return Condition(
+        "ReceiverFailed",
+        {"station": station.id},
+        "critical",
+        f"The receiver at {station.id} {verdict}",
+        f"Out of service since {spoken_time(outage.start)}: {reason}. {advice}",
+        {"group": station.group},
+    )
+
+
+def _station_down(record: Record, station: Station, now: float) -> Findings:
+    outage, state = station.open_outage, station.state
+    if outage:
+        paths, watched = outage.evidence.paths, outage.evidence.watched_s
+        text = f"No sign of life since {spoken_time(outage.start)}. " + (
+            "Its voltage was low or it was on battery: check the power first."
+            if outage.evidence.low_power
+            else "Check the link and the power; silence alone does not show that the receiver has failed."
+        )
+    elif state.last_alive is None:
+        paths = station.paths
+        watched = now - state.known_since - length(record.blindness.during(paths, state.known_since, now))
+        text = "It has never answered. Check its address with `refwatch probe`, or the feed that speaks for it."
+    else:
+        return
+    down_after = record.plan.rules.down_after
+    doubtful = watched <= 2 * down_after and bool(record.doubtful_paths.intersection(paths))
+    excused = doubtful or record.blindness.hides(paths) or station.in_maintenance(now)
+    if watched <= down_after or excused or (outage and outage.confirmed):
+        yield Hold("StationDown", {"station": station.id})
+    else:
+        summary = f"{station.id} is silent"
+        yield Condition("StationDown", {"station": station.id}, "warning", summary, text, {"group": station.group})
+
+
+def _limits(station: Station, book: AlertBook, now: float) -> Findings:
+    reading = station.reading
+    for quantity, (low, high) in station.limits.items():
+        about = {"station": station.id, "quantity": quantity}
+        name, unit, hysteresis, advice = QUANTITIES[quantity]
+        value = getattr(reading, quantity, None)
+        if value is None or station.in_maintenance(now):
+            yield Hold("LimitExceeded", about)
+        elif not low <= value <= high:
+            side, limit = ("below", low) if value < low else ("above", high)
+            yield Condition(
+                "LimitExceeded",
+                about,
+                "warning",
+                f"{station.id}: {name} is {value:g}{unit}, {side} its limit of {limit:g}{unit}",
+                advice,
+                {"group": station.group},
+            )
+        else:
+            margin = min(hysteresis, (high - low) / 4)
+            # Full storage and a full sky are no trouble, whatever upper limit had to be written down.
+            near_top = value > high - margin and quantity in ("voltage_v", "temperature_c")
+            if (value < low + margin or near_top) and book.is_firing("LimitExceeded", about):
+                yield Hold("LimitExceeded", about)
+
+
+def _source_problem(record: Record, problem: Problem) -> Findings:
+    about = {"source": problem.source} | ({"station": problem.station} if problem.station else {})
+    station = record.stations.get(problem.station or "")
+    if problem.kind == "unreachable":
+        # Only another source can show that it is this one at fault, and not the station.
+        heard = station.state.heard_at if station else None
+        back = (station.outages[-1].end or 0) if station and station.outages else 0
+        alarming = heard is not None and heard - max(problem.since, back) > record.plan.rules.down_after
+        advice = "Another source shows the station alive. Check this one's address and port."
+    elif problem.kind == "refused":
+        alarming, advice = True, "Check the user name, the password and the account's rights."
+    elif problem.kind == "unreadable":
+        alarming, advice = problem.count > 1, "Run `refwatch probe` on it to see what it sends."
+    else:
+        alarming, advice = (
+            True,
+            "Those messages are skipped and the rest are kept. Correct the sender or `fields`.",
+        )
+    if not alarming:
+        yield Hold("SourceProblem", about)
+        return
+    subject = f"{problem.source} at {problem.station}" if problem.station else f"the feed {problem.source}"
+    yield Condition(
+        "SourceProblem",
+        about,
+        "warning",
+        f"Cannot read {subject}",
+        f"Since {spoken_time(problem.since)}: {problem.cause}. {advice} This is not a receiver failure.",
+        {"group": station.group} if station else {},
+    )
+
+
+def _blindness(record: Record, now: float) -> Findings:
+    for spell in record.blindness.current:
+        about = {"source": spell.path}
+        if now - spell.start <= record.plan.rules.down_after:
+            yield Hold("CollectorBlind", about)
+            continue
+        subject = "its polled stations" if spell.path == POLLED else f"the stations behind {spell.path}"
+        yield Condition(
+            "CollectorBlind",
+            about,
+            "critical",
+            f"refwatch cannot see {subject}",
+            f"For {spoken_duration(now - spell.start)}: {spell.reason}. Check this host's network and the "
+            "feed or broker. No silence counts towards a failure meanwhile.",
+        )

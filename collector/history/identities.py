@@ -1,0 +1,79 @@
+"""Which stations, models and units in an operator's files are the ones that refwatch watches."""
+
+import re
+from collections import defaultdict
+
+from collector.history.rows import Stay
+from collector.record.installation import ImportedInstallation, Installation
+
+_NINE_CHARACTER_ID = re.compile(r"[A-Z0-9]{4}00[A-Z]{3}")
+
+
+class Spellings:
+    """One spelling for each station and model: the record's own if it has one, or else the first met."""
+
+    def __init__(self, watched: list[Installation]) -> None:
+        self._exact = {each.station for each in watched}
+        self._stations = {_station_key(each.station): each.station for each in watched}
+        self._watched_models = sorted({each.model for each in watched if each.model})
+        self._models = {model.upper(): model for model in self._watched_models}
+
+    def station(self, name: str) -> str:
+        return name if name in self._exact else self._stations.setdefault(_station_key(name), name)
+
+    def model(self, name: str | None) -> str | None:
+        if name is None:
+            return None
+        if name.upper() not in self._models:
+            self._models[name.upper()] = next((m for m in self._watched_models if same_model(m, name)), name)
+        return self._models[name.upper()]
+
+
+def _station_key(name: str) -> str:
+    """An IGS site's first monument goes by four characters or by nine."""
+    return name.upper()[:4] if _NINE_CHARACTER_ID.fullmatch(name.upper()) else name.upper()
+
+
+def same_model(first: str | None, second: str | None) -> bool:
+    """With or without the maker's name. An unknown model could be any."""
+    if first is None or second is None:
+        return True
+    shorter, longer = sorted((f" {first.upper()}", f" {second.upper()}"), key=len)
+    return longer.endswith(shorter)
+
+
+def same_serial(first: str, second: str) -> bool:
+    return first.upper().lstrip("0") == second.upper().lstrip("0")  # spreadsheets drop leading zeros
+
+
+def as_installations(
+    stays: list[Stay], first_watched: dict[str, Installation], spellings: Spellings
+) -> list[ImportedInstallation]:
+    """The stays under the record's names. A unit that was in place at first contact is the one that refwatch met."""
+    imported = []
+    for stay in stays:
+        station, model = spellings.station(stay.station), spellings.model(stay.model)
+        group = first_watched[station].named_group if station in first_watched else None
+        each = ImportedInstallation(station, 0, stay.start, model, stay.serial, group or stay.group)
+        each.known_as = None if stay.serial else stay.unit
+        each.last_seen, each.in_place, each.failed = stay.end, stay.in_place, stay.failed
+        imported.append(each)
+    imported.sort(key=lambda each: each.first_seen)
+    candidates: dict[str, list[ImportedInstallation]] = defaultdict(list)
+    for each in imported:
+        if each.station in first_watched and _could_be(each, first_watched[each.station]):
+            candidates[each.station].append(each)
+    met = {found[-1].unit: first_watched[station] for station, found in candidates.items()}
+    for each in imported:
+        if watched := met.get(each.unit):
+            each.known_as, each.model = watched.unit, each.model or watched.model
+    return imported
+
+
+def _could_be(stay: ImportedInstallation, watched: Installation) -> bool:
+    if stay.first_seen > watched.first_seen or not (stay.in_place or stay.last_seen >= watched.first_seen):
+        return False
+    if stay.serial and watched.serial:
+        return same_serial(stay.serial, watched.serial)
+    put_in_since = watched.in_service_since is not None and watched.in_service_since > stay.last_seen
+    return same_model(stay.model, watched.model) and not put_in_since

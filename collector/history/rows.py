@@ -1,0 +1,124 @@
+"""Service history from an operator's files, as it was told. merge.py squares it with what refwatch saw."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
+
+from collector.clock import iso
+from collector.record.installation import unit_name
+
+NO_GROUP = "all"
+
+
+@dataclass(frozen=True, slots=True)
+class Stay:
+    """One unit's time at one station."""
+
+    station: str  # empty where the file names none
+    model: str | None
+    serial: str | None
+    group: str | None
+    start: float
+    end: float  # when it was removed or, if it is in place, when that was last known
+    in_place: bool
+    failed: bool | None = None  # None: no reason is on record
+
+    @property
+    def unit(self) -> str:
+        if self.serial is None:
+            return f"unit at {self.station} since {iso(self.start)}"
+        return unit_name(self.model, self.serial)
+
+
+@dataclass(frozen=True, slots=True)
+class LoggedFailure:
+    station: str | None
+    serial: str | None
+    time: float
+    end: float | None = None  # when it worked again
+    still_down: bool = False
+    confirmed: bool = True
+    origin: str = field(default="", compare=False)  # the file and line, for messages
+
+
+@dataclass(frozen=True, slots=True)
+class TabulatedSpell:
+    """A row of a spell table. It has ages, and need have no dates."""
+
+    group: str
+    unit: str | None
+    hours: float
+    failed: bool
+    count: int = 1
+    entry_hours: float = 0.0
+    confirmed: bool = True
+    retired: bool = False
+    unexplained: bool = False
+    station: str | None = None
+    start: float | None = None
+    end: float | None = None
+    told_at: float = field(default=0.0, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Past:
+    stays: list[Stay] = field(default_factory=list)
+    failures: list[LoggedFailure] = field(default_factory=list)
+    spells: list[TabulatedSpell] = field(default_factory=list)
+
+
+class Conflict(ValueError):
+    """New rows that can neither be added to the old ones nor take their place."""
+
+
+def absorb(old: Past, new: Past, now: float) -> tuple[Past, Counter[str]]:
+    """Both as one, and how many of the new rows were `added`, `updated` and `known`."""
+    tally = Counter(added=0, updated=0, known=0)
+
+    def count(before: object, after: object, rows: int = 1) -> None:
+        tally["added" if before is None else "known" if before == after else "updated"] += rows
+
+    stays = {_stay_key(stay): stay for stay in old.stays}
+    for stay in new.stays:
+        earlier = stays.get(key := _stay_key(stay))
+        stays[key] = stay if earlier is None else _better(earlier, stay, now)
+        count(earlier, stays[key])
+    failures = {(each.station, each.serial, each.time): each for each in old.failures}
+    for failure in new.failures:
+        count(failures.get((failure.station, failure.serial, failure.time)), failure)
+        failures[failure.station, failure.serial, failure.time] = failure
+    spells = _by_unit(old.spells)
+    for (group, unit), rows in _by_unit(new.spells).items():
+        before = spells.get((group, unit))
+        same = before is not None and Counter(before) == Counter(rows)
+        if unit is None and before and not same:
+            raise Conflict(
+                f"other spells without a `unit` are already imported for the group '{group}', and there is no telling "
+                "whether these repeat them; name the units, or import all the files together with --replace"
+            )
+        count(before, before if same else rows, len(rows))
+        spells[group, unit] = before if before and same else rows
+    return Past([*stays.values()], [*failures.values()], [row for rows in spells.values() for row in rows]), tally
+
+
+def _stay_key(stay: Stay) -> tuple[str, str, float]:
+    return stay.station.upper(), stay.unit.upper(), stay.start
+
+
+def _better(old: Stay, new: Stay, now: float) -> Stay:
+    if new.in_place:
+        # The same file read again says nothing of the time since. A later date in it, or given with it, does.
+        later = old.in_place and old.end < new.end < now
+        new = replace(new, end=new.end if later else old.end, in_place=old.in_place)
+    return replace(
+        new,
+        model=new.model or old.model,
+        group=new.group or old.group,
+        failed=old.failed if new.failed is None else new.failed,
+    )
+
+
+def _by_unit(spells: list[TabulatedSpell]) -> dict[tuple[str, str | None], list[TabulatedSpell]]:
+    rows: dict[tuple[str, str | None], list[TabulatedSpell]] = defaultdict(list)
+    for spell in spells:
+        rows[spell.group, spell.unit].append(spell)
+    return rows

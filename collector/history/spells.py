@@ -1,0 +1,150 @@
+"""From the record to spells. They are derived afresh each time, so any verdict can still be revised."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from collector.clock import HOUR
+from collector.history.rows import TabulatedSpell
+from collector.record.installation import ImportedInstallation, Installation, Stint
+from collector.record.outage import Cause, Outage
+
+
+@dataclass(frozen=True, slots=True)
+class History:
+    installations: list[Installation]
+    stints: list[Stint]
+    outages: list[Outage]
+    tabulated: list[TabulatedSpell] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class UnitSpell:
+    unit: str
+    group: str
+    station: str  # where it ended
+    start: float
+    end: float
+    entry_hours: float
+    hours: float  # the unit's age at the end
+    failure: Outage | None = None
+    retired: bool = False
+    unexplained: bool = False  # removed for good, with no reason on record
+    count: int = 1
+
+
+class Work(NamedTuple):
+    """A stretch of service."""
+
+    start: float
+    end: float
+    installation: Installation
+
+
+@dataclass(slots=True)
+class _Life:
+    work: list[Work] = field(default_factory=list)
+    endings: list[tuple[Outage, Installation]] = field(default_factory=list)
+
+
+def service(history: History) -> list[Work]:
+    """Every stretch that counts as service."""
+    installed = {(each.station, each.number): each for each in history.installations}
+    work = [Work(each.start, each.first_seen, each) for each in history.installations]
+    work += [Work(s.start, s.end, installed[s.station, s.installation]) for s in history.stints]
+    holes: dict[str, list[Outage]] = defaultdict(list)
+    for outage in history.outages:
+        if outage.end is None:
+            continue
+        if outage.automatic_cause is None or outage.start == outage.end:
+            # Added afterwards, on top of time that had already been counted.
+            if outage.cause not in (Cause.LINK, Cause.BLIND):
+                holes[outage.station].append(outage)
+        elif outage.installation is not None and (seconds := outage.counted_s) > 0:
+            work.append(Work(outage.end - seconds, outage.end, installed[outage.station, outage.installation]))
+    unbroken = [whole for whole in work if whole.installation.station not in holes]
+    broken = (whole for whole in work if whole.installation.station in holes)
+    return unbroken + [part for whole in broken for part in _without(whole, holes[whole.installation.station])]
+
+
+def _without(work: Work, holes: list[Outage]) -> Iterator[Work]:
+    start = work.start
+    for hole in sorted(holes, key=lambda outage: outage.start):
+        if hole.end is not None and hole.start < work.end and hole.end > start:
+            if hole.start > start:
+                yield Work(start, hole.start, work.installation)
+            start = min(hole.end, work.end)
+    yield Work(start, work.end, work.installation)
+
+
+def station_hours(history: History) -> dict[str, float]:
+    hours: dict[str, float] = defaultdict(float)
+    for work in service(history):
+        hours[work.installation.station] += (work.end - work.start) / HOUR
+    return dict(hours)
+
+
+def spells(history: History) -> list[UnitSpell]:
+    at_station: dict[str, list[Installation]] = defaultdict(list)
+    for installation in sorted(history.installations, key=lambda each: each.number):
+        at_station[installation.station].append(installation)
+    lives: dict[str, _Life] = defaultdict(_Life)
+    for work in service(history):
+        lives[work.installation.unit].work.append(work)
+    for outage in history.outages:
+        # Where the serial changed, the next installation already says that the unit left.
+        ends_life = outage.cause is Cause.REPLACED and not outage.evidence.swapped
+        if (ends_life or outage.cause is Cause.FAILURE) and at_station[outage.station]:
+            installation = _installation_of(outage, at_station[outage.station])
+            lives[installation.unit].endings.append((outage, installation))
+    in_place = {
+        each.unit
+        for here in at_station.values()
+        for each in here
+        if (each.in_place if isinstance(each, ImportedInstallation) else each is here[-1])
+    }
+    return [spell for unit, life in lives.items() for spell in _unit_spells(life, unit in in_place)]
+
+
+def _installation_of(outage: Outage, installations: list[Installation]) -> Installation:
+    for installation in reversed(installations):
+        numbered = installation.number == outage.installation
+        if numbered or (outage.installation is None and installation.start <= outage.start):
+            return installation
+    return installations[0]
+
+
+def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
+    # Work sorts before an ending at the same instant only if it is over by then.
+    events: list[tuple[float, float, Installation, Outage | None]] = [(*work, None) for work in life.work]
+    events += [(outage.start, outage.start, installation, outage) for outage, installation in life.endings]
+    events.sort(key=lambda event: (event[0], event[1], event[3] is not None))
+    first = events[0][2]
+    age = 0.0 if first.in_service_since is not None else (first.entry_age_s or 0.0) / HOUR
+    found: list[UnitSpell] = []
+    spell: UnitSpell | None = None
+    previous = first
+    for start, end, installation, ending in events:
+        left = installation is not previous
+        if spell and left and isinstance(previous, ImportedInstallation) and previous.unrecorded_s:
+            spell.retired = True
+            spell, age = None, age + previous.unrecorded_s / HOUR
+        previous = installation
+        if spell is None or spell.group != installation.group:
+            if spell:
+                spell.retired = True
+            spell = UnitSpell(installation.unit, installation.group, installation.station, start, end, age, age)
+            found.append(spell)
+        if spell.station != installation.station:
+            start = min(max(start, spell.end), end)  # a unit cannot work at two stations at once
+        age += (end - start) / HOUR
+        spell.hours, spell.end, spell.station = age, max(end, spell.end), installation.station
+        if ending:
+            spell.failure = ending if ending.cause is Cause.FAILURE else None
+            spell.retired = spell.failure is None
+            spell, age = None, 0.0
+    if spell and not in_place:
+        spell.retired = True
+        spell.unexplained = isinstance(previous, ImportedInstallation) and previous.failed is None
+    return found

@@ -1,0 +1,56 @@
+"""What refwatch saw for itself, indexed for the questions that an import asks."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from collector.clock import DAY
+from collector.history.rows import LoggedFailure
+from collector.history.spells import History
+from collector.record.outage import Cause
+
+T = TypeVar("T")
+
+SLACK_S = 2 * DAY  # files give days, in some time zone
+
+
+def grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
+    groups: dict[str, list[T]] = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups
+
+
+class Sight:
+    def __init__(self, watched: History) -> None:
+        self.first = {e.station: e for e in sorted(watched.installations, key=lambda e: e.number, reverse=True)}
+        self._installed = {(each.station, each.number): each for each in watched.installations}
+        self._last = {key: each.first_seen for key, each in self._installed.items()}
+        for stint in watched.stints:
+            key = stint.station, stint.installation
+            self._last[key] = max(self._last[key], stint.end)
+        self._by_unit = grouped(watched.installations, lambda each: each.unit)
+        self._by_serial = grouped(watched.installations, lambda each: (each.serial or "").upper())
+        self._failures = grouped((o for o in watched.outages if o.cause is Cause.FAILURE), lambda o: o.station)
+
+    def spans(self, unit: str) -> list[tuple[float, float]]:
+        return sorted((each.first_seen, self._last[each.station, each.number]) for each in self._by_unit[unit])
+
+    def was_watching(self, failure: LoggedFailure) -> bool:
+        return any(
+            station in self.first and self.first[station].first_seen < failure.time for station in self._at(failure)
+        )
+
+    def has(self, failure: LoggedFailure) -> bool:
+        return any(
+            outage.start - SLACK_S <= failure.time <= (outage.end or math.inf) + SLACK_S
+            for station in self._at(failure)
+            for outage in self._failures[station]
+        )
+
+    def _at(self, failure: LoggedFailure) -> list[str]:
+        if failure.station or not failure.serial:
+            return [failure.station or ""]
+        seen = [each for each in self._by_serial[failure.serial.upper()] if each.start <= failure.time]
+        return [max(seen, key=lambda each: each.start).station] if seen else []

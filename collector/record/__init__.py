@@ -1,0 +1,1 @@
+"""From readings and the passing of time to installations, stints and outages."""

@@ -1,0 +1,40 @@
+"""What has changed in the record since it was last saved."""
+
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
+
+from collector.reading import Reading
+from collector.record.blindness import BlindSpell
+from collector.record.installation import Installation, Stint
+from collector.record.outage import Cause, Outage
+from collector.record.station import StationState
+
+
+class Stamped(NamedTuple):
+    time: float
+    source: str
+    reading: Reading
+
+
+class Verdict(NamedTuple):
+    outage: str
+    time: float
+    cause: Cause
+    confirmed: bool
+    by_operator: bool
+    note: str
+
+
+@dataclass(slots=True)
+class Changes:
+    readings: list[Stamped] = field(default_factory=list)
+    answers: list[Stamped] = field(default_factory=list)  # proof of life that gave no reading
+    stations: dict[str, StationState] = field(default_factory=dict)
+    installations: dict[tuple[str, int], Installation] = field(default_factory=dict)
+    stints: dict[tuple[str, int], Stint] = field(default_factory=dict)
+    outages: dict[str, Outage] = field(default_factory=dict)
+    verdicts: list[Verdict] = field(default_factory=list)
+    blind_spells: list[BlindSpell] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return any(getattr(self, part.name) for part in fields(self))

@@ -1,0 +1,149 @@
+"""An outage, the evidence about it, and the one table that turns evidence into a cause."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from collector.clock import iso, spoken_duration
+from collector.record.counter import Counts, Proof, prove
+from collector.record.plan import Rules
+
+
+class Cause(StrEnum):
+    LINK = "link"
+    POWER = "power"
+    RESTART = "restart"
+    UNKNOWN = "unknown"
+    MAINTENANCE = "maintenance"
+    BLIND = "blind"
+    REPLACED = "replaced"
+    FAILURE = "failure"
+
+
+_COUNTS_PROVEN_HOURS = {Cause.POWER, Cause.RESTART, Cause.MAINTENANCE, Cause.BLIND}
+
+
+@dataclass(slots=True)
+class Evidence:
+    paths: list[str] = field(default_factory=list)  # by which we were hearing the station
+    counts_before: Counts = field(default_factory=dict)
+    counts_after: Counts = field(default_factory=dict)
+    low_power: bool = False
+    reported: bool = False  # the receiver or a feed said that the hardware failed
+    swapped: bool = False
+    began_in_maintenance: bool = False
+    watched_s: float = 0.0  # silence outside blindness and maintenance
+    blind_s: float = 0.0
+    maintenance_s: float = 0.0
+
+
+@dataclass(slots=True)
+class Outage:
+    id: str
+    station: str
+    start: float
+    end: float | None = None
+    installation: int | None = None  # None: whichever was there at the start
+    evidence: Evidence = field(default_factory=Evidence)
+    automatic_cause: Cause | None = None  # None: an operator added this outage
+    reason: str = ""
+    proven_s: float = 0.0
+    operator_cause: Cause | None = None
+    note: str | None = None
+
+    @property
+    def cause(self) -> Cause:
+        return self.operator_cause or self.automatic_cause or Cause.UNKNOWN
+
+    @property
+    def confirmed(self) -> bool:
+        return self.operator_cause is not None or self.evidence.reported
+
+    @property
+    def needs_review(self) -> bool:
+        return self.cause in (Cause.FAILURE, Cause.REPLACED) and not self.confirmed
+
+    @property
+    def counted_s(self) -> float:
+        """The part of the gap that counts as service."""
+        if self.end is None or self.evidence.swapped:
+            return 0.0
+        if self.cause is Cause.LINK:
+            return max(0.0, self.end - self.start)
+        return self.proven_s if self.cause in _COUNTS_PROVEN_HOURS else 0.0
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "station": self.station,
+            "start": iso(self.start),
+            "end": None if self.end is None else iso(self.end),
+            "cause": self.cause.value,
+            "confirmed": self.confirmed,
+            "needs_review": self.needs_review,
+            "reason": self.reason,
+            "note": self.note,
+        }
+
+
+def judge(outage: Outage, rules: Rules) -> None:
+    """Give the outage the automatic verdict that its evidence supports now."""
+    proof = _proof(outage, rules)
+    outage.proven_s = proof.seconds if proof else 0.0
+    if outage.evidence.reported:
+        verdict = Cause.FAILURE, "a hardware failure was reported"
+    elif outage.evidence.swapped:
+        verdict = _swap_verdict(outage.evidence, rules)
+    else:
+        verdict = _silence_verdict(outage, proof, rules)
+    outage.automatic_cause, outage.reason = verdict
+
+
+def _proof(outage: Outage, rules: Rules) -> Proof | None:
+    evidence = outage.evidence
+    if outage.end is None or evidence.swapped:
+        return None
+    gap = outage.end - outage.start
+    proof = prove(evidence.counts_before, evidence.counts_after, outage.start, outage.end)
+    if gap <= rules.down_after and (proof is None or proof.counter != "reset"):
+        return Proof("ran", gap)  # the readings were only held up on their way
+    return proof
+
+
+def _excuse(evidence: Evidence) -> tuple[Cause, str] | None:
+    """Maintenance or blindness, where they cover most of the silence."""
+    excused = evidence.blind_s + evidence.maintenance_s
+    if excused <= 0 or excused < evidence.watched_s:
+        return None
+    if evidence.maintenance_s >= evidence.blind_s:
+        return Cause.MAINTENANCE, "inside a maintenance window"
+    return Cause.BLIND, "refwatch could not see the station"
+
+
+def _swap_verdict(evidence: Evidence, rules: Rules) -> tuple[Cause, str]:
+    explained = evidence.began_in_maintenance or _excuse(evidence) is not None
+    if evidence.watched_s <= (rules.failure_after if explained else rules.swap_within):
+        return Cause.REPLACED, "back with another serial number"
+    return Cause.FAILURE, f"back with another serial number after {spoken_duration(evidence.watched_s)}"
+
+
+def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple[Cause, str]:
+    evidence = outage.evidence
+    excuse = _excuse(evidence)
+    if proof and proof.counter == "ran":
+        if excuse and evidence.watched_s <= rules.down_after:
+            return excuse
+        return Cause.LINK, "the receiver ran through the gap"
+    if evidence.low_power:
+        return Cause.POWER, "low voltage or on battery before it went silent"
+    # Time for which the counter vouches is not time spent broken.
+    unexplained = evidence.watched_s
+    if proof and outage.end is not None:
+        unexplained = min(unexplained, outage.end - outage.start - proof.seconds)
+    if unexplained > rules.failure_after:
+        return Cause.FAILURE, f"silent for over {spoken_duration(rules.failure_after)} with no other cause"
+    if excuse:
+        return excuse
+    if proof:
+        return Cause.RESTART, f"back, with its uptime counter {proof.counter}"
+    return Cause.UNKNOWN, "still silent" if outage.end is None else "back, with no uptime counter to say why"

@@ -1,0 +1,216 @@
+"""The whole network's record: it takes readings and the passing of time, and says what changed."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from collector.clock import Clock, iso
+from collector.reading import Origin, Reading
+from collector.record import units
+from collector.record.blindness import DAEMON, Blindness, BlindSpell
+from collector.record.changes import Changes, Stamped
+from collector.record.counter import Count, Counts
+from collector.record.installation import Installation, Stint
+from collector.record.outage import Cause, Outage
+from collector.record.plan import Plan
+from collector.record.station import Latest, Sighting, Station, StationState
+from collector.record.timeline import Timeline
+
+MAX_AHEAD_S = 300.0
+_SMALLEST_STEP_S = 2.0
+_TIME_RESOLUTION_S = 0.001
+_BEFORE_STEP = " before the clock stepped"
+
+
+class RefusedReading(ValueError):
+    """A well-formed reading that the record cannot take."""
+
+
+@dataclass(slots=True)
+class Saved:
+    """What a record needs to carry on after a restart."""
+
+    last_tick: float | None = None
+    stations: list[StationState] = field(default_factory=list)
+    installations: list[Installation] = field(default_factory=list)
+    stints: list[Stint] = field(default_factory=list)
+    outages: list[Outage] = field(default_factory=list)
+    blind_spells: list[BlindSpell] = field(default_factory=list)
+
+
+class Record:
+    def __init__(self, plan: Plan, clock: Clock, saved: Saved | None = None) -> None:
+        saved = saved or Saved()
+        self._clock = clock
+        self._offset = clock.now() - clock.monotonic()
+        self.plan = plan
+        self.last_tick = clock.now()
+        self.blindness = Blindness(saved.blind_spells)
+        self.timeline = Timeline(self.blindness)
+        self.doubtful_paths: set[str] = set()  # where a mass silence may be under way
+        self.stations = {state.id: Station(state, plan) for state in saved.stations}
+        self._restore(saved)
+        self.configure(plan)
+
+    def configure(self, plan: Plan) -> None:
+        self.plan = plan
+        now = self.now()
+        for station_id in plan.stations:
+            self._station(station_id, now)
+        for station in self.stations.values():
+            station.plan = plan
+            units.apply_plan(station, self.timeline.changes)
+        for spell in self.blindness.current:
+            if spell.population is None and spell.path not in plan.feeds:
+                self.blindness.regain(spell.path, now)
+        self.timeline.revision += 1
+
+    def now(self) -> float:
+        """The wall clock, after allowing for any step that it has taken."""
+        now = self._clock.now()
+        offset = now - self._clock.monotonic()
+        if abs(offset - self._offset) > _SMALLEST_STEP_S:
+            self._shift(offset - self._offset)
+        self._offset = offset
+        return now
+
+    def observe(self, origin: Origin, reading: Reading) -> None:
+        now = self._awake()
+        if reading.station not in self.stations and len(self.stations) >= self.plan.max_stations:
+            raise RefusedReading(
+                f"{reading.station}: a new station would exceed max_stations = {self.plan.max_stations}"
+            )
+        time = reading.time
+        if time is not None and time > now + MAX_AHEAD_S:
+            if reading.status != "offline":
+                self.answered(origin, reading.station)
+            raise RefusedReading(
+                f"{reading.station}: time {iso(time)} is in the future; check the sender's clock and time zone"
+            )
+        station = self._station(reading.station, now)
+        if time is None:
+            # Two readings that arrive together are still two readings.
+            previous = station.state.latest.get(origin.source)
+            time = max(now, previous.time + _TIME_RESOLUTION_S) if previous and previous.reading.time is None else now
+        self.timeline.changes.readings.append(Stamped(time, origin.source, reading))
+        if not station.own_plan.retired:
+            self.timeline.observe(station, origin, reading, time, now)
+
+    def answered(self, origin: Origin, station_id: str) -> None:
+        """A refused login or an unreadable reply: proof of life without a reading."""
+        station = self.stations.get(station_id)
+        if station and not station.own_plan.retired:
+            now = self._awake()
+            self.timeline.changes.answers.append(Stamped(now, origin.source, Reading(station_id, status="degraded")))
+            self.timeline.answered(station, origin, now)
+
+    def tick(self) -> None:
+        now = self._awake()
+        self.last_tick = now
+        last_heard: dict[str, list[float]] = defaultdict(list, {s.path: [] for s in self.blindness.current})
+        for station in self.stations.values():
+            for path, time in station.state.heard_by_path.items():
+                if station.is_served_by(path):
+                    last_heard[path].append(time)
+        down_after = self.plan.rules.down_after
+        self.doubtful_paths = {p for p, heard in last_heard.items() if self.blindness.weigh(p, heard, now, down_after)}
+        for station in self.stations.values():
+            self.timeline.tick(station, now)
+
+    def apply_verdict(self, judged: Outage) -> None:
+        """Take over an operator's verdict that is already in the store."""
+        self.timeline.revision += 1
+        if station := self.stations.get(judged.station):
+            for outage in (station.open_outage, *station.outages):
+                if outage and outage.id == judged.id:
+                    outage.operator_cause, outage.note = judged.operator_cause, judged.note
+
+    def state_of(self, station: Station) -> str:
+        outage = station.open_outage
+        if not station.watched:
+            return "retired"
+        if outage and outage.cause is Cause.FAILURE:
+            return "failed"
+        if station.in_maintenance(self.last_tick):
+            return "maintenance"
+        if outage is None and station.state.last_alive is not None:
+            degraded = any(latest.reading.status == "degraded" for latest in station.state.latest.values())
+            return "degraded" if degraded and (now := station.reading) and now.status == "degraded" else "up"
+        if outage is None:
+            return "waiting"
+        unseen = outage.cause is Cause.BLIND and outage.evidence.watched_s <= self.plan.rules.down_after
+        return "blind" if unseen or self.blindness.hides(outage.evidence.paths) else "down"
+
+    def take_changes(self) -> Changes:
+        changes, self.timeline.changes = self.timeline.changes, Changes()
+        changes.blind_spells = list(self.blindness.changed.values())
+        self.blindness.changed.clear()
+        return changes
+
+    def _station(self, station_id: str, now: float) -> Station:
+        if station_id not in self.stations:
+            self.stations[station_id] = Station(StationState(station_id, now), self.plan)
+            self.timeline.changes.stations[station_id] = self.stations[station_id].state
+        return self.stations[station_id]
+
+    def _awake(self) -> float:
+        """The time now. If the ticks had stopped, so had we."""
+        now = self.now()
+        if now - self.last_tick > self.plan.rules.down_after:
+            self.blindness.add(DAEMON, "refwatch was paused", self.last_tick, now)
+            self.last_tick = now
+        return now
+
+    def _restore(self, saved: Saved) -> None:
+        for installation in saved.installations:
+            self.stations[installation.station].installations.append(installation)
+        for stint in saved.stints:
+            self.stations[stint.station].stints.append(stint)
+        for outage in saved.outages:
+            if outage.end is None:
+                self.stations[outage.station].open_outage = outage
+            else:
+                self.stations[outage.station].keep(outage)
+        if saved.last_tick is None:
+            return
+        now = self.last_tick
+        if saved.last_tick > now + _SMALLEST_STEP_S:
+            self._shift(now - saved.last_tick)
+            self.last_tick = now
+        else:
+            self.blindness.add(DAEMON, "refwatch was stopped", saved.last_tick, now)
+
+    def _shift(self, seconds: float) -> None:
+        """Move what our own clock has stamped, so that a step of it is neither silence nor service."""
+        heard = [time for station in self.stations.values() for time in station.state.heard_by_path.values()]
+        self.blindness.shift(seconds, since=min(heard, default=self.last_tick))
+        self.last_tick += seconds
+        changes = self.timeline.changes
+        for station in self.stations.values():
+            state = station.state
+            changes.stations[state.id] = state
+            state.known_since += seconds
+            state.heard_by_path = {path: time + seconds for path, time in state.heard_by_path.items()}
+            if state.heard_at is not None:
+                state.heard_at += seconds
+            ours = {source for source, latest in state.latest.items() if latest.reading.time is None}
+            for source in ours:
+                state.latest[source] = Latest(state.latest[source].time + seconds, state.latest[source].reading)
+                if sighting := state.serials.get(source):
+                    state.serials[source] = Sighting(sighting.time + seconds, sighting.serial)
+                if source in state.failure_reports:
+                    state.failure_reports[source] += seconds
+            _shift_counts(state.counts, ours, seconds)
+            if state.last_alive is None or state.stamped_by_sender:
+                continue
+            state.last_alive += seconds
+            if outage := station.open_outage:
+                outage.start += seconds
+                _shift_counts(outage.evidence.counts_before, ours, seconds)
+                changes.outages[outage.id] = outage
+
+
+def _shift_counts(counts: Counts, sources: set[str], seconds: float) -> None:
+    # A host that slept looks like one whose clock stepped, and then the unshifted count is the true one.
+    for source in sources & counts.keys():
+        count = counts[source + _BEFORE_STEP] = counts[source]
+        counts[source] = Count(count.time + seconds, count.uptime_s)

@@ -1,0 +1,145 @@
+"""One station as we know it: its latest signs of life, its units, and its recent history."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from collector.reading import LABELS, MEASURES, POLLED, PUSHED, Reading
+from collector.record.blindness import entrance
+from collector.record.counter import Counts
+from collector.record.installation import UNKNOWN_MODEL, Installation, Stint
+from collector.record.outage import Cause, Evidence, Outage
+from collector.record.plan import Limits, Plan, StationPlan
+
+# How many outages and stints stay in memory, where late readings can still revise them.
+RECENT = 8
+
+# A receiver stops at its lower limit, so its last reading is usually a little above it.
+_LOW_VOLTAGE_MARGIN = 1.05
+_NO_PLAN = StationPlan()
+
+
+class Sighting(NamedTuple):
+    time: float
+    serial: str
+
+
+class Latest(NamedTuple):
+    time: float
+    reading: Reading  # without a time of its own where our clock stamped it
+
+
+@dataclass(slots=True)
+class StationState:
+    """The part of a station that is saved as one document."""
+
+    id: str
+    known_since: float
+    last_alive: float | None = None
+    stamped_by_sender: bool = False
+    heard_at: float | None = None  # by our clock; later than last_alive while a backlog drains
+    heard_by_path: dict[str, float] = field(default_factory=dict)
+    latest: dict[str, Latest] = field(default_factory=dict)
+    counts: Counts = field(default_factory=dict)
+    serials: dict[str, Sighting] = field(default_factory=dict)
+    failure_reports: dict[str, float] = field(default_factory=dict)
+    outage_count: int = 0
+    stint_count: int = 0
+
+
+@dataclass(slots=True)
+class Station:
+    state: StationState
+    plan: Plan
+    installations: list[Installation] = field(default_factory=list)
+    stints: list[Stint] = field(default_factory=list)
+    outages: list[Outage] = field(default_factory=list)  # closed: the recent ones and every failure
+    open_outage: Outage | None = None
+
+    @property
+    def id(self) -> str:
+        return self.state.id
+
+    @property
+    def own_plan(self) -> StationPlan:
+        return self.plan.stations.get(self.state.id, _NO_PLAN)
+
+    @property
+    def group(self) -> str:
+        if self.installations:
+            return self.installations[-1].group
+        return self.own_plan.group or self.own_plan.model or UNKNOWN_MODEL
+
+    @property
+    def limits(self) -> Limits:
+        return self.plan.limits | self.plan.group_limits.get(self.group, {}) | self.own_plan.limits
+
+    def is_served_by(self, path: str) -> bool:
+        own = self.own_plan
+        if own.retired:
+            return False
+        if path == POLLED:
+            return len(own.sources) > len(own.relays)
+        if path in self.plan.relays:
+            return any(entrance(mountpoint) == path for mountpoint in own.relays)
+        return path in self.plan.feeds or path == PUSHED.path
+
+    @property
+    def paths(self) -> list[str]:
+        """The paths that were bringing word of the station when it was last heard."""
+        heard, relays = self.state.heard_by_path, self.own_plan.relays
+        if heard:
+            since = max(heard.values()) - 2 * self.plan.rules.down_after
+            paths = [path for path, time in heard.items() if time >= since and self.is_served_by(path)]
+        else:
+            paths = [path for path in (POLLED, *map(entrance, relays)) if self.is_served_by(path)]
+            paths = paths or sorted(self.plan.feeds - self.plan.relays)
+        return paths + [mountpoint for mountpoint in relays if entrance(mountpoint) in paths] if relays else paths
+
+    @property
+    def watched(self) -> bool:
+        if self.own_plan.retired:
+            return False
+        if self.state.heard_at is None:
+            return self.id in self.plan.stations or bool(self.state.latest)
+        return bool(self.paths or self.own_plan.sources)
+
+    def in_maintenance(self, moment: float) -> bool:
+        return any(w.start <= moment < w.end and w.covers(self.id) for w in self.plan.maintenance)
+
+    @property
+    def reading(self) -> Reading | None:
+        """The sources' latest readings as one: each value from the first listed source that has it."""
+        latest = self.state.latest
+        if not latest:
+            return None
+        newest = max(entry.time for entry in latest.values())
+        order = [*self.own_plan.sources, *sorted(latest.keys() - set(self.own_plan.sources))]
+        fresh = [
+            latest[source].reading
+            for source in order
+            if source in latest and latest[source].time >= newest - self.plan.rules.down_after
+        ]
+        if len(fresh) == 1:
+            return replace(fresh[0], time=newest)
+        values = {
+            name: next((value for each in fresh if (value := getattr(each, name)) is not None), None)
+            for name in (*MEASURES, *LABELS)
+        }
+        status = min((each.status for each in fresh), key=("failed", "degraded", "ok", "offline").index)
+        return Reading(self.id, newest, status, **values)
+
+    def is_low_on_power(self, reading: Reading) -> bool:
+        limit = self.limits.get("voltage_v")
+        if limit and reading.voltage_v is not None and reading.voltage_v < limit[0] * _LOW_VOLTAGE_MARGIN:
+            return True
+        return bool(reading.on_battery)
+
+    def new_outage(self, start: float, end: float | None, evidence: Evidence) -> Outage:
+        self.state.outage_count += 1
+        number = next((i.number for i in reversed(self.installations) if i.first_seen <= start), None)
+        return Outage(f"{self.id}-{self.state.outage_count}", self.id, start, end, number, evidence)
+
+    def keep(self, outage: Outage) -> None:
+        ordered = sorted([*self.outages, outage], key=lambda each: each.start)
+        failures = [old for old in ordered[:-RECENT] if old.automatic_cause is Cause.FAILURE]
+        self.outages = failures + ordered[-RECENT:]

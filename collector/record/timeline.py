@@ -1,0 +1,284 @@
+"""How readings and silence move one station's record: the state transitions, all in this file."""
+
+from copy import deepcopy
+
+from collector.clock import HOUR
+from collector.intervals import intersection, length, union
+from collector.reading import Origin, Reading
+from collector.record import units
+from collector.record.blindness import Blindness
+from collector.record.changes import Changes, Verdict
+from collector.record.counter import Count, kept_running, was_reset
+from collector.record.installation import Stint
+from collector.record.outage import Cause, Evidence, Outage, judge
+from collector.record.station import RECENT, Latest, Station
+
+# A backlog sent without times makes the counter look stalled at first, and whole once it has drained.
+_SETTLING_S = HOUR
+
+
+class Timeline:
+    def __init__(self, blindness: Blindness) -> None:
+        self.blindness = blindness
+        self.changes = Changes()
+        self.found_failures: list[Outage] = []  # for the alerts to collect
+        self.revision = 0  # rises whenever the estimates would change by more than the passing hours
+
+    def observe(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
+        state = station.state
+        previous = state.latest.get(origin.source)
+        news = previous is None or time > previous.time
+        if reading.status == "failed":
+            self._failure_reported(station, origin, reading, time, now)
+        elif reading.status != "offline":
+            if news:
+                state.failure_reports.pop(origin.source, None)
+                self._sign_of_life(station, origin, reading, time, now)
+            else:
+                self._fill(station, origin.source, reading, time, now)
+        # The feed's word that it has lost the station must not erase the last values.
+        if news and (reading.status != "offline" or previous is None):
+            state.latest[origin.source] = Latest(time, reading)
+        self.changes.stations[state.id] = state
+
+    def answered(self, station: Station, origin: Origin, now: float) -> None:
+        """It is alive, though we could not read it. That does not undo a reported failure."""
+        if not (station.open_outage and station.open_outage.evidence.reported):
+            self._sign_of_life(station, origin, Reading(station.id), now, now)
+            self.changes.stations[station.id] = station.state
+
+    def tick(self, station: Station, now: float) -> None:
+        state = station.state
+        if state.heard_at is None or state.last_alive is None:
+            return
+        if station.open_outage is None:
+            if now - state.heard_at <= station.plan.rules.down_after or not station.watched:
+                return
+            self._open(station, state.last_alive)
+        if station.open_outage and station.watched:
+            self._judge(station, station.open_outage, now)
+
+    def _sign_of_life(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
+        state, rules = station.state, station.plan.rules
+        old_unit_seen = units.sight_serial(station, origin.source, reading, time)
+        swapped = old_unit_seen is not None
+        if not swapped and any(time - said <= rules.failure_after for said in state.failure_reports.values()):
+            return  # another source still calls it broken, and a broken receiver may serve web pages
+        state.failure_reports.clear()
+        if state.last_alive is None:
+            units.install(station, reading, time, self.changes)
+            self.revision += 1
+        elif old_unit_seen is not None and self._swapped_earlier(station, reading, old_unit_seen, now):
+            swapped = False
+        count = None if reading.uptime_s is None else Count(time, reading.uptime_s)
+        if state.last_alive is None or time > state.last_alive:
+            self._advance(station, origin.source, count, swapped, time, now)
+            state.last_alive, state.heard_at, state.stamped_by_sender = time, now, reading.time is not None
+        elif swapped:
+            self._advance(station, origin.source, None, True, state.last_alive, now)
+        else:
+            self._fill(station, origin.source, reading, time, now)
+        if swapped:
+            state.counts.clear()
+            units.install(station, reading, state.last_alive, self.changes)
+            self.revision += 1
+        if time >= station.installations[-1].first_seen:
+            units.describe(station, reading, time, self.changes)
+        if count:
+            self._reconsider(station, origin.source, count, now)
+            state.counts[origin.source] = count
+        state.heard_by_path[origin.path] = now
+
+    def _advance(
+        self, station: Station, source: str, count: Count | None, swapped: bool, time: float, now: float
+    ) -> None:
+        """Account for the time since the last sign of life."""
+        last = station.state.last_alive
+        if last is None:
+            return
+        outage = station.open_outage
+        if outage is None:
+            silent = time - last > station.plan.rules.down_after
+            if not (silent or swapped or self._restarted(station, source, count)):
+                self._credit(station, last, time)
+                return
+            outage = self._open(station, last)
+        outage.end = max(time, outage.start)
+        outage.evidence.swapped = swapped
+        if count:
+            outage.evidence.counts_after[source] = count
+        station.open_outage = None
+        self._judge(station, outage, now, changed=True)
+        station.keep(outage)
+
+    @staticmethod
+    def _restarted(station: Station, source: str, count: Count | None) -> bool:
+        """Whether the counter shows a restart too quick to have made an outage."""
+        before = station.state.counts.get(source)
+        if count is None or before is None or count.uptime_s >= before.uptime_s:
+            return False
+        on_record = any(outage.end is not None and outage.end > before.time for outage in station.outages)
+        return not on_record and was_reset(before, count)
+
+    def _credit(self, station: Station, start: float, end: float) -> None:
+        number = next((i.number for i in reversed(station.installations) if i.first_seen <= start), None)
+        number = number or station.installations[-1].number
+        for stint in reversed(station.stints):
+            if stint.installation == number and (stint.end == start or stint.start == end):
+                stint.start, stint.end = min(stint.start, start), max(stint.end, end)
+                break
+        else:
+            station.state.stint_count += 1
+            stint = Stint(station.id, station.state.stint_count, number, start, end)
+            station.stints = [*station.stints[-RECENT:], stint]
+        self.changes.stints[stint.station, stint.number] = stint
+
+    def _open(self, station: Station, start: float) -> Outage:
+        reading = station.reading
+        evidence = Evidence(paths=station.paths, counts_before=dict(station.state.counts))
+        if reading and reading.time is not None and start - reading.time <= station.plan.rules.down_after:
+            evidence.low_power = station.is_low_on_power(reading)
+        station.open_outage = station.new_outage(start, None, evidence)
+        self.changes.stations[station.id] = station.state
+        return station.open_outage
+
+    def _swapped_earlier(self, station: Station, reading: Reading, old_unit_seen: float, now: float) -> bool:
+        """Date a swap from the last outage, if the source that ended it gave no serial."""
+        outage = station.outages[-1] if station.outages and station.open_outage is None else None
+        if outage is None or outage.end is None or outage.end <= old_unit_seen or outage.evidence.swapped:
+            return False
+        outage.evidence.swapped = True
+        self._judge(station, outage, now, changed=True)
+        station.state.counts.clear()
+        units.install(station, reading, outage.end, self.changes)
+        self.revision += 1
+        for stint in station.stints:
+            if stint.start >= outage.end:
+                stint.installation = station.installations[-1].number
+                self.changes.stints[stint.station, stint.number] = stint
+        return True
+
+    def _reconsider(self, station: Station, source: str, count: Count, now: float) -> None:
+        """Let a counter speak about outages that ended without it."""
+        before = station.state.counts.get(source)
+        since = count.time - _SETTLING_S if before is None else min(before.time, count.time - _SETTLING_S)
+        for outage in reversed(station.outages):
+            evidence = outage.evidence
+            if outage.end is None or outage.end < since:
+                break
+            if outage.end > count.time or outage.proven_s >= outage.end - outage.start:
+                continue
+            old = evidence.counts_before.get(source)
+            if source not in evidence.counts_after or (old and kept_running(old, count, outage.end - outage.start)):
+                evidence.counts_after[source] = count
+                self._judge(station, outage, now, changed=True)
+
+    def _fill(self, station: Station, source: str, reading: Reading, time: float, now: float) -> None:
+        """A late reading from inside a past outage shortens it, or cuts it in two."""
+        outage = next((o for o in station.outages if o.end is not None and o.start < time < o.end), None)
+        if outage is None or outage.end is None or outage.confirmed or outage.evidence.swapped:
+            return
+        if outage.proven_s >= outage.end - outage.start:
+            return
+        down_after = station.plan.rules.down_after
+        if outage.end - outage.start <= down_after:
+            return
+        earlier = later = None
+        if time - outage.start <= down_after:
+            self._credit(station, outage.start, time)
+            outage.start, later = time, outage
+        elif outage.end - time <= down_after:
+            self._credit(station, time, outage.end)
+            outage.end, earlier = time, outage
+        else:
+            later = station.new_outage(time, outage.end, deepcopy(outage.evidence))
+            station.keep(later)
+            outage.end, earlier = time, outage
+        count = {} if reading.uptime_s is None else {source: Count(time, reading.uptime_s)}
+        if earlier:
+            earlier.evidence.counts_after |= count
+            self._judge(station, earlier, now, changed=True)
+        if later:
+            later.evidence.counts_before |= count
+            later.evidence.low_power = station.is_low_on_power(reading)
+            self._judge(station, later, now, changed=True)
+
+    def _failure_reported(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
+        state, margin = station.state, station.plan.rules.down_after
+        latest, outage = state.latest.get(origin.source), station.open_outage
+        superseded = latest is not None and time < latest.time
+        if superseded or (state.last_alive is not None and time < state.last_alive - margin):
+            self._failure_reported_late(station, time, now)
+            return
+        if outage is None and (outage := self._relapse(station, time)):
+            station.outages.remove(outage)
+            station.open_outage, outage.end = outage, None
+        elif outage and outage.evidence.reported:
+            state.failure_reports[origin.source] = time
+            return
+        elif self._worked_until(station, reading, time):
+            self._sign_of_life(station, origin, reading, time, now)
+        state.failure_reports[origin.source] = time
+        outage = station.open_outage or self._open(station, time if state.last_alive is None else state.last_alive)
+        outage.evidence.reported = True
+        self._judge(station, outage, now, changed=True)
+
+    @staticmethod
+    def _worked_until(station: Station, reading: Reading, time: float) -> bool:
+        """A report shows the unit working up to it, unless it follows a silence that no counter explains."""
+        last = station.state.last_alive
+        if last is None or time - last <= station.plan.rules.down_after:
+            return True
+        count = None if reading.uptime_s is None else Count(time, reading.uptime_s)
+        return count is not None and any(kept_running(old, count, time - last) for old in station.state.counts.values())
+
+    @staticmethod
+    def _relapse(station: Station, time: float) -> Outage | None:
+        """The reported failure from which this unit seemed to recover only moments ago."""
+        outage = station.outages[-1] if station.outages else None
+        if outage is None or outage.end is None or not outage.evidence.reported or outage.evidence.swapped:
+            return None
+        return outage if time - outage.end <= station.plan.rules.down_after else None
+
+    def _failure_reported_late(self, station: Station, time: float, now: float) -> None:
+        margin = station.plan.rules.down_after
+        known = [*station.outages, *filter(None, [station.open_outage])]
+        around = [o for o in known if o.start - margin <= time and (o.end is None or time <= o.end + margin)]
+        if any(outage.evidence.reported for outage in around):
+            return
+        outage = around[0] if around else station.new_outage(time, time, Evidence())
+        outage.evidence.reported = True
+        self._judge(station, outage, now, changed=True)
+        if not around:
+            station.keep(outage)
+
+    def _judge(self, station: Station, outage: Outage, now: float, *, changed: bool = False) -> None:
+        self._measure_silence(station, outage, now)
+        verdict = outage.automatic_cause, outage.reason
+        was = outage.cause
+        judge(outage, station.plan.rules)
+        if outage.automatic_cause and (outage.automatic_cause, outage.reason) != verdict:
+            changed = True
+            self.changes.verdicts.append(
+                Verdict(outage.id, now, outage.automatic_cause, outage.evidence.reported, False, outage.reason)
+            )
+        if changed:
+            self.changes.outages[outage.id] = outage
+            if Cause.FAILURE in (was, outage.cause):
+                self.revision += 1
+            if outage.cause is Cause.FAILURE and was is not Cause.FAILURE:
+                self.found_failures.append(outage)
+
+    def _measure_silence(self, station: Station, outage: Outage, now: float) -> None:
+        start, end = outage.start, outage.end
+        if end is None:
+            # By our own clock, so that neither a backlog nor a sender's slow clock hurries a failure.
+            start, end = station.state.heard_at or start, now
+        evidence = outage.evidence
+        windows = union((w.start, w.end) for w in station.plan.maintenance if w.covers(station.id))
+        maintenance = intersection(windows, [(start, end)])
+        excused = length(union(maintenance + self.blindness.during(evidence.paths, start, end)))
+        evidence.maintenance_s = length(maintenance)
+        evidence.blind_s = excused - evidence.maintenance_s
+        evidence.watched_s = max(0.0, end - start - excused)
+        evidence.began_in_maintenance = station.in_maintenance(outage.start + station.plan.rules.down_after)

@@ -1,0 +1,1 @@
+"""How long units last: DN and DM estimates, fits, planning and spares."""

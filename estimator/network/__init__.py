@@ -1,0 +1,1 @@
+"""How much of the time a system of many parts is ready."""

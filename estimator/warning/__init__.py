@@ -1,0 +1,1 @@
+"""The four early warnings: a jump in the rate, drift, excursions and the failure flow."""

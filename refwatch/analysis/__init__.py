@@ -1,0 +1,1 @@
+"""From the record to the statistics, and back into words and plots."""

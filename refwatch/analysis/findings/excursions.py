@@ -1,0 +1,32 @@
+"""How often will a value leave its limits?"""
+
+from dataclasses import asdict
+
+from estimator.warning.excursions import Forecast
+from refwatch.analysis.findings import Finding, finding
+from refwatch.analysis.wording import period, rough
+
+_SHARE_OUTSIDE = 0.05  # a value that stays outside crosses seldom, and is no better for it
+
+
+def describe(forecast: Forecast, subject: str = "value", alarm_count: float = 1.0, already: bool = False) -> Finding:
+    """A forecast that was `already` reported must fall by half, so that a borderline case does not flap."""
+    share, test = forecast.hours_outside / forecast.horizon_hours, forecast.backtest
+    alarming = max(forecast.count / alarm_count, share / _SHARE_OUTSIDE) >= (0.5 if already else 1)
+    ahead = f"In the next {period(forecast.horizon_hours)} the {subject}"
+    if forecast.count < 0.05 and not alarming:
+        outlook = f"{ahead} is not expected to leave its limits."
+    elif forecast.count < 1 and share >= _SHARE_OUTSIDE:
+        outlook = f"{ahead} is expected to be outside its limits for {period(forecast.hours_outside)}."
+    else:
+        side = "low" if forecast.count_below > forecast.count_above else "high"
+        outlook = (
+            f"{ahead} is expected to leave its limits about {rough(forecast.count)} times, mostly on the {side} side, "
+            f"for {period(forecast.hours_outside)} in all."
+        )
+    backtest = (
+        f"Back-test on the last {period(test.hours)}: {rough(round(test.forecast_count, 2))} excursions forecast and "
+        f"{test.observed_count:,} seen; {rough(round(test.forecast_hours_outside, 2))} h outside forecast and "
+        f"{rough(test.observed_hours_outside)} h seen."
+    )
+    return finding(alarming, [outlook, backtest, *forecast.warnings], asdict(forecast))

@@ -1,0 +1,38 @@
+"""The record's spells, grouped and in the form that the estimator takes."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import estimator
+from collector.history.spell_rows import all_spells
+from collector.history.spells import History, UnitSpell
+from collector.record.plan import Plan
+
+
+def fleet_spells(history: History, plan: Plan) -> list[UnitSpell]:
+    """All that the estimates rest on. A unit at a retired station needs no spare."""
+    spells = all_spells(history)
+    retired = {name for name, station in plan.stations.items() if station.retired}
+    for spell in spells:
+        spell.retired |= spell.failure is None and spell.station in retired
+    return spells
+
+
+def by_group(spells: Iterable[UnitSpell]) -> dict[str, list[UnitSpell]]:
+    groups: dict[str, list[UnitSpell]] = defaultdict(list)
+    for spell in spells:
+        groups[spell.group].append(spell)
+    return dict(groups)
+
+
+def for_estimator(spell: UnitSpell) -> "estimator.Spell":
+    return estimator.Spell(
+        hours=spell.hours,
+        failed=spell.failure is not None,
+        entry_hours=spell.entry_hours,
+        unit=spell.unit or None,
+        count=spell.count,
+        confirmed=spell.failure is None or spell.failure.confirmed,
+        retired=spell.retired,
+        unexplained=spell.unexplained,
+    )

@@ -1,0 +1,23 @@
+"""The registry of scheduled jobs. To add one, write its file and give it a line here."""
+
+from refwatch.daemon.jobs.base import Job
+from refwatch.daemon.jobs.edge_heartbeat import EdgeHeartbeatJob
+from refwatch.daemon.jobs.estimates import EstimateJob
+from refwatch.daemon.jobs.flow import FlowJob
+from refwatch.daemon.jobs.network import NetworkJob
+from refwatch.daemon.jobs.outbox_cap import OutboxCapJob
+from refwatch.daemon.jobs.rate_change import RateChangeJob
+from refwatch.daemon.jobs.rollups import RollupJob
+from refwatch.daemon.jobs.telemetry import DriftJob, ExcursionJob
+
+JOBS: list[type[Job]] = [
+    EstimateJob,
+    RollupJob,
+    RateChangeJob,
+    DriftJob,
+    ExcursionJob,
+    FlowJob,
+    NetworkJob,
+    OutboxCapJob,
+    EdgeHeartbeatJob,
+]

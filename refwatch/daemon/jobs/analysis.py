@@ -1,0 +1,62 @@
+"""What the early-warning jobs share: work done away from the event loop, one stored result, and its alerts.
+
+The work is a plain function of picklable arguments, which opens the database and loads the statistics by itself.
+"""
+
+import asyncio
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+from adapters.storage import record, results
+from adapters.storage.database import Database
+from collector.alerts.book import Condition, Hold
+from collector.history.spells import History
+from refwatch.analysis.findings import Finding
+from refwatch.daemon.jobs.base import Job
+from refwatch.daemon.monitor import Monitor
+
+Findings = dict[str, Finding]  # by subject
+
+# Two at once would only fight each other, and the polls, for the interpreter.
+_TURNS: WeakKeyDictionary[Monitor, asyncio.Lock] = WeakKeyDictionary()
+
+
+class AnalysisJob(Job):
+    kind: str
+    alert_names: tuple[str, ...] = ()
+
+    @property
+    def every(self) -> float:
+        return self.monitor.config.analysis.every
+
+    @abstractmethod
+    def work(self, now: float) -> Callable[[], Findings] | None:
+        """None if there is nothing to analyse."""
+
+    def judge(self, findings: Findings) -> Iterable[Condition | Hold]:
+        return ()
+
+    async def run(self) -> None:
+        monitor = self.monitor
+        async with _TURNS.setdefault(monitor, asyncio.Lock()):
+            await monitor.journal.commit()
+            now = monitor.record.now()
+            work = self.work(now)
+            findings = await monitor.run_apart(work) if work else {}
+        write = await asyncio.to_thread(results.replace, self.kind, now, findings)
+        monitor.alerts.reconcile(self.alert_names, self.judge(findings), monitor.record.now())
+        monitor.journal.add(write)
+        await monitor.journal.commit()
+
+    def firing(self, *labels: str) -> frozenset[tuple[str, ...]]:
+        """These labels of each of the job's alerts that fires now."""
+        conditions = (alert.condition for alert in self.monitor.alerts.firing)
+        return frozenset(tuple(c.about[label] for label in labels) for c in conditions if c.name in self.alert_names)
+
+
+def history_in(data_dir: Path) -> History:
+    with closing(Database(data_dir)) as database:
+        return database.read(record.history)

@@ -1,0 +1,77 @@
+"""Watches each group's failure rate for a rise, and raises FailureRateRose."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from collector.alerts.book import Condition
+from collector.clock import HOUR, iso
+from collector.history.spells import Work, service, spells
+from collector.record.outage import Outage
+from refwatch.analysis.findings import WARNING, Finding, lacking
+from refwatch.analysis.wording import day
+from refwatch.daemon.jobs.analysis import AnalysisJob, Findings, history_in
+
+_WINDOW = 200  # failures; a rise that is older has become the usual rate
+
+
+class RateChangeJob(AnalysisJob):
+    kind = "rate_change"
+    alert_names = ("FailureRateRose",)
+    _revision = -1
+
+    def is_due(self) -> bool:
+        return self._revision != self.monitor.record.timeline.revision or super().is_due()
+
+    async def run(self) -> None:
+        revision = self.monitor.record.timeline.revision
+        await super().run()
+        self._revision = revision
+
+    def work(self, now: float) -> Callable[[], Findings]:
+        return partial(rate_changes, self.monitor.config.data_dir, now, self.firing("group"))
+
+    def judge(self, findings: Findings) -> Iterator[Condition]:
+        # Failures become too few only by being retracted, which is evidence: so nothing is held.
+        for group, found in findings.items():
+            if found["status"] == WARNING:
+                text = f"{found['summary']} Look for what the latest failures share: a batch, firmware, or their age."
+                yield Condition("FailureRateRose", {"group": group}, "warning", f"{group} is failing more often", text)
+
+
+def rate_changes(data_dir: Path, now: float, firing: frozenset[tuple[str, ...]]) -> Findings:
+    history = history_in(data_dir)
+    work: dict[str, list[Work]] = defaultdict(list)
+    failures: dict[str, list[Outage]] = defaultdict(list)
+    for stretch in service(history):
+        work[stretch.installation.group].append(stretch)
+    for spell in spells(history):
+        if spell.failure:
+            failures[spell.group].append(spell.failure)
+    return {group: _watch(work[group], failures[group], now, (group,) in firing) for group in work}
+
+
+def _watch(work: list[Work], failures: list[Outage], now: float, already: bool) -> Finding:
+    import numpy as np
+
+    from estimator.sufficiency import TooLittleData
+    from estimator.warning.rate_change import alarm_level, find_change, operating_hours
+    from refwatch.analysis.findings.rate_change import describe
+
+    failures = sorted(failures, key=lambda outage: outage.start)
+    starts, ends = (np.array([(stretch.start, stretch.end) for stretch in work]).T - now) / HOUR
+    worked = operating_hours(starts, ends, [(outage.start - now) / HOUR for outage in failures] + [0])
+    *gaps, open_hours = np.maximum(np.diff(worked, prepend=0).round(3), 0)[-_WINDOW - 1 :]
+    failures = failures[-_WINDOW:]
+    try:
+        change = find_change(gaps, rise_only=True, open_hours=open_hours)
+    except TooLittleData as what:
+        return lacking(what)
+    onset, unconfirmed = failures[change.k - 1].start, sum(not outage.confirmed for outage in failures[change.k :])
+    # Once reported, a rise stands until half of the evidence is gone, so that it does not flap between failures.
+    shown = change.statistic >= alarm_level(len(gaps)) / (2 if already else 1)
+    found = describe(change, shown, f"on {day(onset)}", "rise")
+    if shown and unconfirmed:
+        found["summary"] += f" Unconfirmed failures since then: {unconfirmed}; see `refwatch outages --review`."
+    return found | {"onset": iso(round(onset)), "unconfirmed": unconfirmed}

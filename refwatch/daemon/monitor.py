@@ -1,0 +1,132 @@
+"""The record and the alerts, tied to their storage. It opens no socket and starts no task."""
+
+import asyncio
+import secrets
+import sqlite3
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TypeVar
+
+from adapters.storage import alerts, line_protocol, orders, readings, record, verdicts
+from adapters.storage.database import Database, load_state, save_state
+from collector.alerts import conditions
+from collector.alerts.book import AlertBook
+from collector.clock import Clock
+from collector.record.plan import Plan
+from collector.record.problems import Problem, Problems
+from collector.record.record import Record
+from refwatch.config import Config
+from refwatch.daemon import outgoing
+from refwatch.daemon.dispatch import Dispatch
+from refwatch.daemon.journal import Journal
+
+T = TypeVar("T")
+
+_BAD_MESSAGES_QUIET = 3  # times down_after without another, after which that problem is over
+
+
+async def _in_thread(work: Callable[[], T], *, urgent: bool = False) -> T:
+    return await asyncio.to_thread(work)
+
+
+class Monitor:
+    def __init__(self, config: Config, clock: Clock) -> None:
+        self.config = config
+        self.clock = clock
+        # For slow, pure work on plain arguments. `refwatch run` puts a worker process here.
+        self.run_apart = _in_thread
+        self.step_cpu_s = 0.0
+        self.database = Database(config.data_dir)
+        self.journal = Journal(self.database, self._collect)
+        self.database.read(self._restore)
+
+    def _restore(self, db: sqlite3.Connection) -> None:
+        self.alerts = AlertBook(alerts.firing(db))
+        self.dispatch = Dispatch(self.config, self.clock, self.alerts, self.journal, db)
+        self.record = Record(self.plan(), self.clock, record.restore(db))
+        self.problems = Problems([p for p in load_state(db, "problems", list[Problem]) or [] if self._applies(p)])
+        self._verdict_cursor = load_state(db, "verdict_cursor", int) or 0
+        self._saved_tick: float | None = None
+        self.instance = load_state(db, "instance", str) or secrets.token_hex(4)
+        self.journal.add(save_state("instance", self.instance))
+
+    def plan(self) -> Plan:
+        """The config's plan, with the maintenance windows that operators have added since."""
+        plan = self.config.plan()
+        return replace(plan, maintenance=plan.maintenance + self.dispatch.orders.maintenance)
+
+    def configure(self, config: Config) -> None:
+        self.config = self.dispatch.config = config
+        self.record.configure(self.plan())
+        for problem in self.problems.open:
+            if not self._applies(problem):
+                self.problems.clear(problem.source, problem.station, problem.kind)
+
+    def _applies(self, problem: Problem) -> bool:
+        plan = self.record.plan
+        if problem.station is None:
+            return problem.source in plan.feeds
+        station = plan.stations.get(problem.station)
+        return station is not None and problem.source in station.sources and not station.retired
+
+    async def read(self, query: Callable[[sqlite3.Connection], T]) -> T:
+        return await asyncio.to_thread(self.database.read, query)
+
+    async def step(self) -> None:
+        """Let time pass in the record, bring the alerts up to date, and commit."""
+        if self.journal.error:
+            await self.journal.commit()
+        await self.take_orders()
+        began = time.thread_time()
+        self.record.tick()
+        now = self.record.last_tick
+        quiet_since = now - _BAD_MESSAGES_QUIET * self.config.failures.down_after
+        for problem in self.problems.open:
+            if problem.kind == "bad_message" and problem.last_seen < quiet_since:
+                self.problems.clear(problem.source, problem.station, problem.kind)
+        findings = conditions.findings(self.record, self.problems, self.alerts, now)
+        self.alerts.reconcile(conditions.NAMES, findings, now)
+        self.step_cpu_s = time.thread_time() - began
+        await self.journal.commit()
+
+    def queue_for_influxdb(self, lines: Iterable[str]) -> None:
+        """Queue lines for InfluxDB, if there is one."""
+        if self.config.influxdb:
+            self.journal.add(*outgoing.to_influxdb(lines, self.clock.now()))
+
+    async def take_orders(self) -> None:
+        """Pick up what operators have written to the database, from this process or another."""
+        known, now = self.dispatch.orders, self.clock.now()
+        (cursor, judged), changed = await self.read(
+            lambda db: (verdicts.judged_since(db, self._verdict_cursor), orders.if_changed(db, known, now))
+        )
+        if changed and changed.revision > self.dispatch.orders.revision:
+            self.dispatch.orders = changed
+            if changed.maintenance != known.maintenance:
+                self.record.configure(replace(self.record.plan, maintenance=self.plan().maintenance))
+        if cursor > self._verdict_cursor:
+            self._verdict_cursor = cursor
+            for outage in judged:
+                self.record.apply_verdict(outage)
+            self.queue_for_influxdb(line_protocol.outage_line(outage, self.clock.now()) for outage in judged)
+            self.journal.add(save_state("verdict_cursor", cursor))
+
+    def _collect(self) -> None:
+        now = self.clock.now()
+        changes = self.record.take_changes()
+        if changes:
+            self.journal.add(record.save(changes), readings.save(changes.readings))
+            if self.config.influxdb:
+                self.journal.add(*outgoing.changes_to_influxdb(changes, now))
+            if self.config.forward:
+                self.journal.add(*outgoing.changes_to_centre(changes, self.record, now))
+        # Not left to the next step: a failure and its alert must reach the disk together.
+        self.alerts.reconcile((), conditions.new_failures(self.record), now)
+        if self._saved_tick != self.record.last_tick:
+            self._saved_tick = self.record.last_tick
+            self.journal.add(save_state(record.LAST_TICK, self._saved_tick, float))
+        if self.problems.changed:
+            self.problems.changed = False
+            self.journal.add(save_state("problems", self.problems.open, list[Problem]))
+        self.dispatch.collect(now, self.record.last_tick)

@@ -1,0 +1,1 @@
+"""From the config's sources and feeds to readings in the record."""

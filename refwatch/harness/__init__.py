@@ -1,0 +1,1 @@
+"""refwatch on simulated fleets: the demo, scenario files, and replays of years without sockets."""

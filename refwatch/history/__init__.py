@@ -1,0 +1,1 @@
+"""What operators bring to the record and take from it: imports, exports, station lists and corrections."""

@@ -1,0 +1,137 @@
+"""From what was found in an operator's files to spells, with a record or without one."""
+
+import sqlite3
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from adapters.errors import InputError
+from adapters.files.history import Found
+from adapters.storage import imports, record
+from collector.clock import spoken_time
+from collector.history.identities import Spellings
+from collector.history.merge import Merged, merge
+from collector.history.rows import Conflict, LoggedFailure, Past, Stay, absorb
+from collector.history.spell_rows import all_spells
+from collector.history.spells import History, UnitSpell
+from collector.record.installation import Installation
+from refwatch.analysis.spells import by_group
+
+
+class Stored(NamedTuple):
+    watched: History
+    past: Past
+    revision: int
+
+
+NOTHING_STORED = Stored(History([], [], []), Past(), 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    past: Past  # all that is to be stored
+    rows: Counter[str]
+    groups: list[dict[str, Any]]
+    notes: list[str]
+
+
+def stored(db: sqlite3.Connection) -> Stored:
+    return Stored(record.watched(db), imports.load(db), imports.revision(db))
+
+
+def spells_of(found: Found, until: float | None, now: float) -> list[UnitSpell]:
+    """With no record. A station list's units count from their `in_service_since`."""
+    if found.readings:
+        raise InputError("a table of readings says nothing of lives; estimate from spells, installations or site logs")
+    listed = [each.values for each in found.stations]
+    past = replace(found.past, stays=_with_groups(found.past.stays, listed) + _in_service(listed, until or now))
+    merged = merge(NOTHING_STORED.watched, absorb(Past(), past, now)[0])
+    _refuse_unplaced(merged.unplaced)
+    spells = all_spells(merged.history)
+    if not spells:
+        raise InputError("these files hold no time in service: a station list needs `in_service_since` for that")
+    return spells
+
+
+def plan_import(found: Found, before: Stored, stations: list[dict[str, Any]], afresh: bool, now: float) -> Outcome:
+    """`stations` are those of the config, as the rows of a station list."""
+    new = replace(found.past, stays=_with_groups(found.past.stays, stations))
+    try:
+        past, rows = absorb(Past() if afresh else before.past, new, now)
+    except Conflict as error:
+        raise InputError(str(error)) from None
+    merged = merge(before.watched, past)
+    earlier = merge(before.watched, before.past)
+    notes = list(found.notes)
+    if unplaced := _newly(merged.unplaced, [] if afresh else earlier.unplaced):
+        # A station that has not been heard yet brings its hours when it is.
+        heard = {each.station for each in before.watched.installations}
+        waiting = _in_service((each for each in stations if each["station"] not in heard), now)
+        _refuse_unplaced(merge(before.watched, Past(waiting, unplaced)).unplaced)
+        notes.append(f"Failures that will count once refwatch has heard their station: {len(unplaced):,}.")
+    notes += [
+        f"The failure {_described(each)} is not counted: refwatch was watching then, and has none on record. "
+        "If it is right, use `refwatch outages reclassify` or `refwatch outages add`."
+        for each in _newly(merged.disputed, earlier.disputed)
+    ]
+    if any(row.unit is None for row in new.spells):
+        notes.append(
+            "Spells without a `unit` cannot be matched with the record, so they must be of other units or times."
+        )
+    return Outcome(past, rows, _changes(earlier, merged), notes)
+
+
+def _newly(failures: list[LoggedFailure], earlier: list[LoggedFailure]) -> list[LoggedFailure]:
+    known = set(earlier)
+    return [each for each in failures if each not in known]
+
+
+def _with_groups(stays: list[Stay], stations: Iterable[Mapping[str, Any]]) -> list[Stay]:
+    groups = {each["station"]: each["group"] for each in stations if each.get("group")}
+    spellings = Spellings([Installation(station, 0, 0) for station in groups])
+    return [replace(stay, group=stay.group or groups.get(spellings.station(stay.station))) for stay in stays]
+
+
+def _in_service(stations: Iterable[Mapping[str, Any]], until: float) -> list[Stay]:
+    return [
+        Stay(each["station"], each.get("model"), each.get("serial"), each.get("group"), since, until, True)
+        for each in stations
+        if (since := each.get("in_service_since")) is not None and since <= until
+    ]
+
+
+def _described(failure: LoggedFailure) -> str:
+    where = f"at {failure.station}" if failure.station else f"of the unit {failure.serial}"
+    return f"{where} on {spoken_time(failure.time)}"
+
+
+def _refuse_unplaced(failures: list[LoggedFailure]) -> None:
+    if failures:
+        more = f" (and {len(failures) - 1:,} more like it)" if len(failures) > 1 else ""
+        origin = f"{failures[0].origin}: " if failures[0].origin else ""
+        raise InputError(
+            f"{origin}no receiver is on record for the failure {_described(failures[0])}{more}. Failures count only "
+            "with the hours of the same years: give an installation table, site logs or `in_service_since` too"
+        )
+
+
+def _changes(before: Merged, after: Merged) -> list[dict[str, Any]]:
+    old, new = (
+        {group: _totals(spells) for group, spells in by_group(all_spells(each.history)).items()}
+        for each in (before, after)
+    )
+    nothing = _totals([])
+    return [
+        {"group": group, **new.get(group, nothing), "before": old.get(group, nothing)} for group in sorted(old | new)
+    ]
+
+
+def _totals(spells: list[UnitSpell]) -> dict[str, Any]:
+    named = {spell.unit: spell.count for spell in spells if spell.unit}
+    return {
+        "units": sum(named.values()) + sum(spell.count for spell in spells if not spell.unit),
+        "hours": round(sum(spell.count * (spell.hours - spell.entry_hours) for spell in spells), 3),
+        "failures": sum(spell.count for spell in spells if spell.failure),
+        "unexplained_removals": sum(spell.count for spell in spells if spell.unexplained),
+    }

@@ -1,0 +1,51 @@
+"""The imported part of the record, for the pages. Fitting it in takes the whole history, so it is kept."""
+
+import sqlite3
+from dataclasses import replace
+
+from adapters.storage import imports, lookups, record
+from collector.history.spells import History
+from collector.record.outage import Cause, Outage
+
+_NONE = History([], [], [])
+
+
+class Imported:
+    def __init__(self) -> None:
+        self._kept: tuple[tuple[int, int] | None, History] = None, _NONE
+
+    def _history(self, db: sqlite3.Connection, revision: int) -> History:
+        key = imports.revision(db), revision
+        if not key[0]:
+            return _NONE
+        if self._kept[0] != key:
+            whole = record.history(db)
+            self._kept = (
+                key,
+                History(  # imported installations have negative numbers
+                    [unit for unit in whole.installations if unit.number < 0],
+                    [stint for stint in whole.stints if stint.installation < 0],
+                    [outage for outage in whole.outages if (outage.installation or 0) < 0],
+                ),
+            )
+        return self._kept[1]
+
+    def before(self, db: sqlite3.Connection, revision: int, station: str, watched: History) -> History:
+        """A station's history, with what was imported put in front. `revision` is the live timeline's."""
+        past = self._history(db, revision)
+        if not past.installations:
+            return watched
+        # The imported stays now hold whatever in_service_since vouched for.
+        present = [replace(unit, in_service_since=None) for unit in watched.installations]
+        return History(
+            [unit for unit in past.installations if unit.station == station] + present,
+            [stint for stint in past.stints if stint.station == station] + watched.stints,
+            [outage for outage in past.outages if outage.station == station] + watched.outages,
+        )
+
+    def failures(self, db: sqlite3.Connection, revision: int, group: str) -> list[Outage]:
+        """A group's failures, imported or seen."""
+        past = self._history(db, revision)
+        numbers = {unit.number for unit in past.installations if unit.group == group}
+        earlier = [each for each in past.outages if each.cause is Cause.FAILURE and each.installation in numbers]
+        return earlier + lookups.failures_of(db, group)

@@ -1,0 +1,25 @@
+"""What the scheduled jobs have stored: estimates and early warnings."""
+
+import sqlite3
+
+from adapters.storage import lookups, results
+from collector.clock import iso
+from refwatch.analysis.estimates import ESTIMATE
+from refwatch.views import Document
+
+ANALYSES = ("rate_change", "flow", "drift", "excursions", "network")
+_HISTORY_POINTS = 300
+
+
+def latest_estimates(db: sqlite3.Connection) -> list[Document]:
+    return [result.body | {"time": iso(result.time)} for result in results.latest(db, ESTIMATE)]
+
+
+def bound_over_time(db: sqlite3.Connection, group: str, until: float) -> list[tuple[float, float]]:
+    points = lookups.sampled_values(db, ESTIMATE, group, "$.calibrated.mttf.lower", until, _HISTORY_POINTS)
+    return [(time, lower) for time, lower in points if lower is not None]
+
+
+def latest_analyses(db: sqlite3.Connection, kind: str, subject: str | None = None) -> list[Document]:
+    found = results.latest(db, kind) if subject is None else filter(None, [lookups.result_of(db, kind, subject)])
+    return [result.body | {"subject": result.subject, "time": iso(result.time)} for result in found]

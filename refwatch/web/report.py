@@ -1,0 +1,82 @@
+"""The report of a period, as a document and as one HTML file that needs nothing else."""
+
+import sqlite3
+from dataclasses import asdict, replace
+from importlib.resources import files
+
+from adapters.errors import InputError
+from adapters.storage import lookups, orders, record
+from adapters.storage.database import load_state
+from collector.clock import DAY, HOUR, iso, spoken_time
+from collector.intervals import Interval, length
+from collector.record.blindness import Blindness
+from collector.record.outage import Cause, Outage
+from refwatch import __version__
+from refwatch.analysis.estimates import ESTIMATE
+from refwatch.config import Config
+from refwatch.views import Document
+from refwatch.views.availability import availability, span_of
+from refwatch.views.imported_history import Imported
+from refwatch.views.results import bound_over_time
+from refwatch.web import charts
+from refwatch.web.templating import templates
+
+_DEFAULT_S = 30 * DAY
+
+
+def period_of(db: sqlite3.Connection, start: float | None, end: float | None) -> Interval:
+    """The record says nothing past the daemon's last step, so no period reaches beyond it."""
+    last = load_state(db, record.LAST_TICK, float)
+    if last is None:
+        raise InputError("nothing is on record yet; `refwatch run` starts the record")
+    if start is not None and end is not None and start >= end:
+        raise InputError("--from must be earlier than --to")
+    end = last if end is None else min(end, last)
+    if start is not None and start >= end:
+        raise InputError(f"the record ends on {spoken_time(last)}, before this period starts")
+    return end - _DEFAULT_S if start is None else start, end
+
+
+def document(db: sqlite3.Connection, config: Config, period: Interval) -> Document:
+    plan = config.plan()
+    plan = replace(plan, maintenance=plan.maintenance + orders.standing(db, period[1]).maintenance)
+    outages, stints = lookups.outages_during(db, *period), lookups.stints_during(db, *period)
+    installed = {unit.station for unit in record.installations(db) if unit.start < period[1]}
+    names = sorted(installed | {name for name, station in plan.stations.items() if not station.retired})
+    stations = availability(names, stints, outages, Blindness(lookups.blind_spells(db)), plan, period)
+    up, down = sum(each.up_hours for each in stations), sum(each.down_hours for each in stations)
+    runs = lookups.results_as_of(db, ESTIMATE, period[1] + _grace(db, period))
+    return {
+        "from": iso(period[0]),
+        "to": iso(period[1]),
+        "availability": up / (up + down) if up + down else None,
+        "stations": [asdict(each) for each in stations],
+        "causes": _by_cause(outages, period),
+        "failures": [o.as_json() for o in outages if o.cause is Cause.FAILURE and o.start >= period[0]],
+        "groups": [run.body | {"time": iso(run.time)} for run in runs],
+        "verdicts_since_estimate": bool(runs) and (lookups.last_verdict_time(db) or 0) > runs[0].time,
+    }
+
+
+def _grace(db: sqlite3.Connection, period: Interval) -> float:
+    """The newest estimate may have been made just after the last step."""
+    return HOUR if period[1] == load_state(db, record.LAST_TICK, float) else 0.0
+
+
+def _by_cause(outages: list[Outage], period: Interval) -> list[Document]:
+    spans = {cause: [span_of(outage, period) for outage in outages if outage.cause is cause] for cause in Cause}
+    rows = sorted(((length(found), cause) for cause, found in spans.items() if found), reverse=True)
+    return [{"cause": cause.value, "outages": len(spans[cause]), "hours": seconds / HOUR} for seconds, cause in rows]
+
+
+def html(db: sqlite3.Connection, config: Config, period: Interval) -> str:
+    report, imported = document(db, config, period), Imported()
+    until = period[1] + _grace(db, period)
+    groups = [
+        charts.of_group(group, bound_over_time(db, group["group"], until), imported.failures(db, 0, group["group"]))
+        for group in report["groups"]
+    ]
+    style = (files("refwatch.web") / "static/style.css").read_text(encoding="utf-8")
+    return templates.get_template("report.html").render(
+        report=report, groups=groups, rules=config.failures, style=style, version=__version__
+    )
