@@ -210,7 +210,7 @@ def _same_server_redirect(url: URL, reply: Reply) -> URL | None:
 
 
 def _explain(error: Exception, answered: bool, timeout: float) -> Unreachable | Unreadable:
-    """Without aiohttp's own wording, which quotes the URL and so any secret in it."""
+    """Return our own error for a failed request. aiohttp's would quote the URL, and so any secret in it."""
     if isinstance(error, TimeoutError):
         if answered:
             return Unreadable(f"the reply was not complete after {timeout:g} s")

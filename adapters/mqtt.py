@@ -21,7 +21,7 @@ class BrokerSettings(TlsSettings):
     password: SecretStr | None = None
 
     def client(self, timeout: float, **options: Any) -> aiomqtt.Client:
-        """A client cannot be trusted after a lost connection, so make one for each attempt."""
+        """Return a new client. Make one for each attempt, since none can be trusted after a lost connection."""
         url = urlsplit(self.url)
         secure = url.scheme == "mqtts"
         return aiomqtt.Client(

@@ -13,8 +13,7 @@ from adapters.files.site_logs import SiteLog, is_site_log, read_site_log
 from adapters.files.spells import SPELLS, spells_in
 from adapters.files.stations import ListedStation
 from adapters.files.table import Hints, Layout, Table, read_table
-from collector.clock import DAY
-from collector.history.rows import Past, Stay
+from collector.history.rows import DATE_SLACK_S, InstallationRow, Rows
 from collector.record.changes import Stamped
 
 _RECOGNISED = (SPELLS, *stations.READINGS, *installations.INSTALLATIONS, *installations.FAILURES, *stations.STATIONS)
@@ -37,7 +36,7 @@ class FileRead(NamedTuple):
 
 @dataclass(slots=True)
 class Found:
-    past: Past = field(default_factory=Past)
+    rows: Rows = field(default_factory=Rows)
     stations: list[ListedStation] = field(default_factory=list)
     readings: list[Stamped] = field(default_factory=list)
     files: list[FileRead] = field(default_factory=list)
@@ -45,7 +44,7 @@ class Found:
 
 
 def read_history(paths: Sequence[Path], hints: Hints, kind: str | None, until: float | None, now: float) -> Found:
-    """As things stood at `until`, or else now."""
+    """Read each file as what it is, and return its rows as they stood at `until`, or else now."""
     if kind is not None and kind not in KINDS:
         raise InputError(f"--kind takes one of {', '.join(KINDS)}, not '{kind}'")
     found = Found()
@@ -57,13 +56,13 @@ def read_history(paths: Sequence[Path], hints: Hints, kind: str | None, until: f
             read = [read_site_log(each, until, now) for each in _site_logs(path, found.notes)]
             for log in read:
                 logs[log.station].append(log)
-            found.files.append(FileRead(str(path), "site_logs", sum(len(log.stays) for log in read), []))
+            found.files.append(FileRead(str(path), "site_logs", sum(len(log.installations) for log in read), []))
         else:
             table = read_table(path, *(KINDS[kind] if kind else _RECOGNISED), hints=hints)
             _take(table, found, until, now)
     _take_logs(logs, found, until)
-    found.past = _as_of(found.past, until or now, found.notes)
-    _note_overlaps(found.past.stays, found.notes)
+    found.rows = _as_of(found.rows, until or now, found.notes)
+    _note_overlaps(found.rows.installations, found.notes)
     return found
 
 
@@ -85,11 +84,11 @@ def _take(table: Table, found: Found, until: float | None, now: float) -> None:
     if kind == "spells":
         if until is not None:
             found.notes.append(f"{table.path} has ages and not dates, so --until leaves out none of its hours.")
-        found.past.spells.extend(spells_in(table, until or now))
+        found.rows.spells.extend(spells_in(table, until or now))
     elif kind == "installations":
-        found.past.stays.extend(installations.stays_in(table, until or now, found.notes))
+        found.rows.installations.extend(installations.installations_in(table, until or now, found.notes))
     elif kind == "failures":
-        found.past.failures.extend(installations.failures_in(table, found.notes))
+        found.rows.failures.extend(installations.failures_in(table, found.notes))
     elif kind == "stations":
         found.stations += stations.stations_in(table)
     else:
@@ -97,13 +96,13 @@ def _take(table: Table, found: Found, until: float | None, now: float) -> None:
 
 
 def _take_logs(logs: dict[str, list[SiteLog]], found: Found, until: float | None) -> None:
-    """Each log repeats its site's whole history, so only the newest counts."""
+    """Add the installations of each site's newest log, which repeats the site's whole history."""
     for station in [name for name in logs if len(name) == 4]:
         if longer := next((name for name in logs if name.startswith(f"{station}00")), None):
             logs[longer] += logs.pop(station)
     for versions in logs.values():
-        newest = max(versions, key=lambda log: (log.prepared or 0, len(log.stays)))
-        found.past.stays.extend(newest.stays)
+        newest = max(versions, key=lambda log: (log.prepared or 0, len(log.installations)))
+        found.rows.installations.extend(newest.installations)
         found.notes += newest.notes
     if logs and until is None:
         found.notes.append(
@@ -112,33 +111,33 @@ def _take_logs(logs: dict[str, list[SiteLog]], found: Found, until: float | None
         )
 
 
-def _as_of(past: Past, moment: float, notes: list[str]) -> Past:
-    stays = [
-        stay if stay.end <= moment else replace(stay, end=moment, in_place=True, failed=None)
-        for stay in past.stays
-        if stay.start <= moment
+def _as_of(rows: Rows, moment: float, notes: list[str]) -> Rows:
+    fitted = [
+        row if row.end <= moment else replace(row, end=moment, in_place=True, failed=None)
+        for row in rows.installations
+        if row.start <= moment
     ]
     failures = [
         each if (each.end or 0) <= moment else replace(each, end=None, still_down=True)
-        for each in past.failures
+        for each in rows.failures
         if each.time <= moment
     ]
-    if later := len(past.stays) + len(past.failures) - len(stays) - len(failures):
+    if later := len(rows.installations) + len(rows.failures) - len(fitted) - len(failures):
         notes.append(f"Rows left out because they lie in the future, or after --until: {later:,}.")
-    return Past(stays, failures, past.spells)
+    return Rows(fitted, failures, rows.spells)
 
 
-def _note_overlaps(stays: list[Stay], notes: list[str]) -> None:
-    ordered = sorted(stays, key=lambda stay: (stay.unit, stay.start))
+def _note_overlaps(fitted: list[InstallationRow], notes: list[str]) -> None:
+    ordered = sorted(fitted, key=lambda row: (row.unit, row.start))
     doubled = [
         f"{first.unit} at {first.station} and {second.station}"
         for first, second in pairwise(ordered)
         if first.unit == second.unit
         and first.station[:4].upper() != second.station[:4].upper()
-        and second.start < first.end - 2 * DAY
+        and second.start < first.end - DATE_SLACK_S
     ]
     if doubled:
         notes.append(
             f"Units listed at two stations at once: {len(doubled)}, such as {doubled[0]}. "
-            "Each stay is taken to end when the next begins."
+            "Each installation is taken to end when the next begins."
         )

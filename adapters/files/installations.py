@@ -7,14 +7,14 @@ from adapters.files.grids import Cell
 from adapters.files.reasons import means_failure
 from adapters.files.serials import serials_in
 from adapters.files.table import Layout, Table
-from collector.history.rows import LoggedFailure, Stay
+from collector.history.rows import FailureRow, InstallationRow
 
 _STILL_THERE = re.compile(
     r"present|current|now|ongoing|open|active|(still )?(installed|running|in service|in use)|\(?ccyy.*|0000-00-00.*|0"
     r"|дотепер|працює|работает",
     re.IGNORECASE,
 )
-_OF_A_STAY = ("station", "model", "serial", "group", "start", "end", "reason", "failed")
+_OF_AN_INSTALLATION = ("station", "model", "serial", "group", "start", "end", "reason", "failed")
 _FITTING = {"start": "date installed, installed, install date, installation date, installed on"}
 _FAILED_ON = "failure date, date of failure, failed on, failed at, date failed, failure time, дата відмови, дата отказа"
 _LOG_HEADINGS = {
@@ -25,7 +25,7 @@ _LOG_HEADINGS = {
 
 
 def _installations(*required: str, synonyms: dict[str, str] | None = None) -> Layout:
-    optional = tuple(name for name in _OF_A_STAY if name not in required)
+    optional = tuple(name for name in _OF_AN_INSTALLATION if name not in required)
     return Layout("an installation table", required, optional, synonyms or {})
 
 
@@ -51,13 +51,13 @@ FAILURES = (
 ANY_FAILURES = tuple(_log(who, f"{_ANY_TIME}, start, start date, start time, from") for who in ("station", "serial"))
 
 
-def stays_in(table: Table, known_until: float, notes: list[str]) -> list[Stay]:
+def installations_in(table: Table, known_until: float, notes: list[str]) -> list[InstallationRow]:
     stations = table.filled("station", table.optional_names("station")) if table.has("station") else [""] * len(table)
     models, groups = table.optional_names("model"), table.optional_names("group")
     serials = serials_in(table)
     starts, ends = table.moments("start"), _ends(table)
     verdicts = _verdicts(table, [end is not None for end in ends], "taken as no reason", notes)
-    stays = []
+    found = []
     for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
         if end is not None and end < start:
             raise table.error(row, "end", "it is before the start")
@@ -66,12 +66,14 @@ def stays_in(table: Table, known_until: float, notes: list[str]) -> list[Stay]:
         if not stations[row] and serials[row] is None:
             raise table.error(row, "serial", "without a station, a unit needs a real serial number")
         last, verdict = (max(start, known_until), None) if end is None else (end, verdicts[row])
-        stays.append(Stay(stations[row], models[row], serials[row], groups[row], start, last, end is None, verdict))
-    return stays
+        found.append(
+            InstallationRow(stations[row], models[row], serials[row], groups[row], start, last, end is None, verdict)
+        )
+    return found
 
 
-def failures_in(table: Table, notes: list[str]) -> list[LoggedFailure]:
-    """Every row is a failure, unless its cause says otherwise."""
+def failures_in(table: Table, notes: list[str]) -> list[FailureRow]:
+    """Return a failure for each row of the log, unless its reason says that it was none."""
     stations, serials = table.optional_names("station"), serials_in(table)
     times, ends, confirmed = table.moments("time"), _ends(table), table.optional_flags("confirmed")
     verdicts = _verdicts(table, [True] * len(table), "taken as failures", notes)
@@ -84,7 +86,7 @@ def failures_in(table: Table, notes: list[str]) -> list[LoggedFailure]:
         if verdicts[row] is not False:
             down, origin = end is None and table.has("end"), f"{table.path}, line {table.lines[row]}"
             failures.append(
-                LoggedFailure(stations[row], serials[row], time, end, down, confirmed[row] is not False, origin)
+                FailureRow(stations[row], serials[row], time, end, down, confirmed[row] is not False, origin)
             )
     return failures
 
@@ -97,7 +99,7 @@ def _ends(table: Table) -> list[float | None]:
 
 
 def _verdicts(table: Table, ended: list[bool], otherwise: str, notes: list[str]) -> list[bool | None]:
-    """A `failed` column beats the words. How the words were taken goes in the notes, for the user to check."""
+    """Return whether each row is a failure, by its `failed` column or else its words, and note how they were taken."""
     verdicts = table.optional_flags("failed")
     taken: dict[bool | None, Counter[str]] = {True: Counter(), False: Counter(), None: Counter()}
     for row, reason in enumerate(table.optional_texts("reason")):

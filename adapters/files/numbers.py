@@ -28,7 +28,7 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def parse_number(text: str, decimal: str | None) -> float:
-    """The decimal mark is needed only for a number such as 1,234."""
+    """Return the cell's number. The decimal mark is needed only for one such as 1,234."""
     if len(text) <= _MAX_LENGTH:
         if text.isdecimal() or (decimal == "." and text.replace(".", "", 1).isdecimal()):
             return float(text)

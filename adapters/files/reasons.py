@@ -24,7 +24,7 @@ _PLANNED = re.compile(
 
 @lru_cache(maxsize=4096)
 def means_failure(reason: str) -> bool | None:
-    """None where the words do not settle it, as with "replaced", "unknown" or "failed after the upgrade"."""
+    """Whether the words tell of a receiver failure. None for "replaced" or "failed after the upgrade"."""
     text = reason.casefold()
     if _DID_NOT.search(text):
         return False

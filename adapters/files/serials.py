@@ -14,7 +14,7 @@ _WITH_EXPONENT = re.compile(r"\d[.,](\d+)E\+(\d\d?)", re.IGNORECASE)
 
 
 def real_serial(text: str | None) -> str | None:
-    """None for a placeholder. Taken at its word, one would make many receivers into a single unit."""
+    """Return the serial, or None for a placeholder, which would make many receivers into one unit."""
     return None if text is None or _PLACEHOLDER.fullmatch(text) else text
 
 

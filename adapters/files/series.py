@@ -31,7 +31,7 @@ class Series(NamedTuple):
 
 
 def read_gaps(path: Path, hints: Hints) -> list[float]:
-    """The first failure of a list has no gap before it, and so may be blank."""
+    """Return the hours between failures. The first row has no gap before it, and so may be blank."""
     table = read_table(path, _GAPS, hints=hints)
     if len(table) > MAX_FAILURES:
         raise InputError(f"{path} has more than the limit of {MAX_FAILURES:,} failures")

@@ -9,7 +9,7 @@ from adapters.files.dates import NEVER, parse_date
 from adapters.files.serials import real_serial
 from adapters.files.text import decode, read_text
 from adapters.settings import MAX_NAME
-from collector.history.rows import Stay
+from collector.history.rows import InstallationRow
 
 MAX_BYTES = 4 * 2**20
 _LOOKS_LIKE = re.compile(r"Site Information Form|Character ID *:|3\.\d+\s+Receiver Type\s*:", re.IGNORECASE)
@@ -24,7 +24,7 @@ _Entry = dict[str, tuple[int, str]]  # by label, the line and the value
 class SiteLog:
     station: str
     prepared: float | None
-    stays: list[Stay]
+    installations: list[InstallationRow]
     notes: list[str]
 
 
@@ -39,14 +39,14 @@ def is_site_log(path: Path) -> bool:
 
 
 def read_site_log(path: Path, until: float | None, now: float) -> SiteLog:
-    """A receiver that is still installed counts up to `until`, or else to the day on which the log was prepared."""
+    """Return a log's installations. The present one ends at `until`, or else when the log was prepared."""
     head, entries = _fields(read_text(path, MAX_BYTES))
     station = _station(path, head)
     if not entries:
         raise InputError(f"{path} lists no receiver under `3. GNSS Receiver Information`")
     prepared = _date(path, head, "date prepared")
     starts = [_date(path, entry, "date installed") for entry in entries]
-    stays: list[Stay] = []
+    installations: list[InstallationRow] = []
     notes = []
     removed = None
     for number, entry in enumerate(entries):
@@ -64,11 +64,16 @@ def read_site_log(path: Path, until: float | None, now: float) -> SiteLog:
             removed = next((later for later in starts[number + 1 :] if later and later >= start), None)
         serial = real_serial(entry.get("serial number", (0, ""))[1][:MAX_NAME])
         end = removed or max(start, until or prepared or now)
-        stay = Stay(station, model[:MAX_NAME], serial, None, start, end, removed is None)
-        if stays and serial is None and stays[-1].serial is None and stays[-1].model == stay.model:
-            stay = replace(stay, start=stays.pop().start)  # most such entries are changes of firmware
-        stays.append(stay)
-    return SiteLog(station, prepared, stays, notes)
+        row = InstallationRow(station, model[:MAX_NAME], serial, None, start, end, removed is None)
+        if (
+            installations
+            and serial is None
+            and installations[-1].serial is None
+            and installations[-1].model == row.model
+        ):
+            row = replace(row, start=installations.pop().start)  # most such entries are changes of firmware
+        installations.append(row)
+    return SiteLog(station, prepared, installations, notes)
 
 
 def _fields(text: str) -> tuple[_Entry, list[_Entry]]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from adapters.files.table import Hints, Layout, Table, read_table
-from collector.history.rows import NO_GROUP, TabulatedSpell
+from collector.history.rows import NO_GROUP, SpellRow
 from estimator import Spell
 
 _MAX_HOURS = 1e9
@@ -32,7 +32,7 @@ def read_spells(path: Path, hints: Hints | None = None) -> dict[str, list[Spell]
     return groups
 
 
-def spells_in(table: Table, told_at: float) -> list[TabulatedSpell]:
+def spells_in(table: Table, told_at: float) -> list[SpellRow]:
     hours, failed = table.numbers("hours", least=0, most=_MAX_HOURS), table.flags("failed")
     entries = table.optional_numbers("entry_hours", least=0, most=_MAX_HOURS)
     counts = table.optional_numbers("count", least=1, most=1e9, whole=True)
@@ -48,7 +48,7 @@ def spells_in(table: Table, told_at: float) -> list[TabulatedSpell]:
         if entry > hours[row]:
             raise table.error(row, "entry_hours", f"{entry:g} is more than its hours, {hours[row]:g}")
         spells.append(
-            TabulatedSpell(
+            SpellRow(
                 group, unit, hours[row], failed[row], count, entry, confirmed[row] is not False, bool(retired[row]),
                 bool(unexplained[row]), stations[row], starts[row], ends[row], told_at,
             )

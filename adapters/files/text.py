@@ -76,7 +76,7 @@ def _nearly_utf8(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Cyrillic words are all high bytes, while an accented letter stands among plain ones."""
+    """Choose Windows-1251 where the high bytes stand together as Cyrillic words do, or else Windows-1252."""
     words = [word for word in re.findall(rb"[A-Za-z\xc0-\xff]{2,}", data[: 2**20]) if not word.isascii()]
     cyrillic = sum(min(word) >= 0xC0 for word in words)
     return "cp1251" if 2 * cyrillic > len(words) else "cp1252"

@@ -18,7 +18,7 @@ class Hook(Destination):
         """For a service that must keep hearing from us. Never queued: a late pulse would mislead. Raises TryLater."""
 
     async def close(self) -> None:
-        """Most hooks keep nothing open."""
+        """Close whatever the hook keeps open."""
 
 
 class HookSettings(Table, ABC):
@@ -38,7 +38,7 @@ class HookSettings(Table, ABC):
         return names
 
     def takes(self, labels: Mapping[str, str]) -> bool:
-        """An alert without a group, such as a lost uplink, concerns every group."""
+        """Whether an alert with these labels is routed to this hook. One without a group fits every group."""
         routes: dict[str, Sequence[str]] = {"severity": self.severities, "alertname": self.alerts, "group": self.groups}
         return all(not wanted or label not in labels or labels[label] in wanted for label, wanted in routes.items())
 

@@ -66,6 +66,6 @@ class SourceSettings(Table, ABC):
 
 
 def require_extra(module: str, extra: str) -> None:
-    """For a validator, so that a missing library is found by `check` and not at the first poll."""
+    """Raise ValueError if the module is not installed, so that `check` finds it and not the first poll."""
     if importlib.util.find_spec(module) is None:
         raise ValueError(f"needs the `{extra}` extra: pip install 'refwatch[{extra}]'")

@@ -13,7 +13,7 @@ _HTML = re.compile(rb"<(!doctype\s+html|html|form)\b", re.IGNORECASE)
 
 
 def wants_login(reply: Reply) -> bool:
-    """No vendor documents how a lost session looks, so take every usual sign for one."""
+    """Whether a reply shows any usual sign of a lost session. No vendor documents its own."""
     if reply.status in (401, 403) or 300 <= reply.status < 400:
         return True
     return reply.status == 200 and _HTML.search(reply.body[:1024]) is not None

@@ -74,7 +74,7 @@ class Shape(Table):
     fields: Fields = {}
 
     def read(self, body: bytes, station: str | None = None, *, strict: bool = False) -> Harvest:
-        """A bad record costs only itself. Unless `strict`, a bad measurement costs only that value."""
+        """Return a body's readings. A bad record loses only itself and, unless `strict`, a bad value too."""
         return self.read_document(parse_json(body), station, strict=strict)
 
     def read_document(self, document: Any, station: str | None = None, *, strict: bool = False) -> Harvest:

@@ -43,7 +43,7 @@ class MqttSettings(SubscriberSettings, Shape):
 
 
 def read_message(settings: MqttSettings, topic: str, payload: bytes) -> Harvest:
-    """A message that names no station is about the one at the filter's first +."""
+    """Return a message's readings. One that names no station is about the one at the filter's first +."""
     levels = zip(settings.topic.split("/"), topic.split("/"), strict=False)
     station = next((level for pattern, level in levels if pattern == "+"), None)
     try:

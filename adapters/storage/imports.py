@@ -6,10 +6,14 @@ from operator import attrgetter
 from typing import Any
 
 from adapters.storage.database import load_state, save_state
-from collector.history.rows import LoggedFailure, Past, Stay, TabulatedSpell
+from collector.history.rows import FailureRow, InstallationRow, Rows, SpellRow
 
 _REVISION = "imports"
-_TABLES: dict[str, Any] = {"stays": Stay, "failures": LoggedFailure, "spells": TabulatedSpell}
+_TABLES: dict[str, tuple[str, Any]] = {
+    "installations": ("imported_stays", InstallationRow),
+    "failures": ("imported_failures", FailureRow),
+    "spells": ("imported_spells", SpellRow),
+}
 _FLAGS = {"in_place", "failed", "still_down", "confirmed", "retired", "unexplained"}
 
 
@@ -18,22 +22,22 @@ def revision(db: sqlite3.Connection) -> int:
     return load_state(db, _REVISION, int) or 0
 
 
-def load(db: sqlite3.Connection) -> Past:
-    return Past(**{name: _rows(db, name, kind) for name, kind in _TABLES.items()})
+def load(db: sqlite3.Connection) -> Rows:
+    return Rows(**{name: _rows(db, table, kind) for name, (table, kind) in _TABLES.items()})
 
 
-def _rows(db: sqlite3.Connection, name: str, kind: Any) -> list[Any]:
+def _rows(db: sqlite3.Connection, table: str, kind: Any) -> list[Any]:
     flags = [field.name in _FLAGS for field in fields(kind)]
     return [
         kind(*(bool(cell) if flag and cell is not None else cell for flag, cell in zip(flags, row, strict=True)))
-        for row in db.execute(f"SELECT * FROM imported_{name} ORDER BY rowid")
+        for row in db.execute(f"SELECT * FROM {table} ORDER BY rowid")
     ]
 
 
-def store(db: sqlite3.Connection, past: Past) -> None:
-    for name, kind in _TABLES.items():
+def store(db: sqlite3.Connection, rows: Rows) -> None:
+    for name, (table, kind) in _TABLES.items():
         columns = [field.name for field in fields(kind)]
-        db.execute(f"DELETE FROM imported_{name}")
-        insert = f"INSERT INTO imported_{name} VALUES ({', '.join('?' * len(columns))})"
-        db.executemany(insert, map(attrgetter(*columns), getattr(past, name)))
+        db.execute(f"DELETE FROM {table}")
+        insert = f"INSERT INTO {table} VALUES ({', '.join('?' * len(columns))})"
+        db.executemany(insert, map(attrgetter(*columns), getattr(rows, name)))
     save_state(_REVISION, revision(db) + 1)(db)

@@ -10,7 +10,7 @@ from adapters.storage.readings import ROLLED_UP, Rollup, Spread
 from adapters.storage.results import Result
 from adapters.storage.verdicts import AWAITS_REVIEW
 from collector.history.spells import History
-from collector.record.blindness import BlindSpell
+from collector.record.blindness import BlindPeriod
 from collector.record.installation import Installation, Stint
 from collector.record.outage import Outage
 
@@ -51,8 +51,8 @@ def outages_during(db: sqlite3.Connection, start: float, end: float) -> list[Out
     )
 
 
-def blind_spells(db: sqlite3.Connection) -> list[BlindSpell]:
-    return [BlindSpell(*row) for row in db.execute("SELECT * FROM blind_spells")]
+def blind_periods(db: sqlite3.Connection) -> list[BlindPeriod]:
+    return [BlindPeriod(*row) for row in db.execute("SELECT * FROM blind_spells")]
 
 
 def count_for_review(db: sqlite3.Connection) -> int:

@@ -108,7 +108,7 @@ def add_window(db: sqlite3.Connection, stations: Collection[str], start: float, 
 
 
 def end_now(db: sqlite3.Connection, table: Literal["silences", "maintenance"], id_: int, act: Act) -> None:
-    """The part that has passed stays on record."""
+    """End a silence or a window at the time of the act. The part that has passed stays on record."""
     noun = table.removesuffix("s")
     change = f"UPDATE {table} SET end = max(start, :now) WHERE id = :id AND end > max(start, :now)"
     if not 0 < id_ < 2**63 or not db.execute(change, {"id": id_, "now": act.time}).rowcount:

@@ -11,7 +11,7 @@ _BATCH_CHARACTERS = 2**20
 
 
 def put(destination: str, payloads: Sequence[str], now: float, *, expendable: bool = False) -> Write:
-    """Only expendable parcels are ever dropped to keep within the cap."""
+    """Return the write that queues these payloads. Only expendable ones are ever dropped to keep within the cap."""
     rows = [(destination, now, len(payload.encode()), expendable, payload) for payload in payloads]
     return lambda db: db.executemany(
         "INSERT INTO outbox (destination, created, bytes, expendable, payload) VALUES (?, ?, ?, ?, ?)", rows
@@ -30,7 +30,7 @@ def oldest(db: sqlite3.Connection, destination: str) -> list[Parcel]:
 
 
 def settle(destination: str, parcels: Sequence[Parcel], rejections: Sequence[Rejection], now: float) -> Write:
-    """What was rejected for good is set aside, so that it neither blocks the queue nor vanishes."""
+    """Return the write that strikes off sent parcels, and sets the rejected items aside."""
 
     def write(db: sqlite3.Connection) -> None:
         db.executemany("DELETE FROM outbox WHERE id = ?", [(parcel.id,) for parcel in parcels])
@@ -53,7 +53,7 @@ def sizes(db: sqlite3.Connection) -> dict[str, int]:
 
 
 def drop_oldest(db: sqlite3.Connection, destination: str, excess_bytes: int) -> int:
-    """Returns how many bytes went."""
+    """Delete the oldest expendable parcels until `excess_bytes` are freed. Returns how many bytes went."""
     doomed, freed = [], 0
     query = "SELECT id, bytes FROM outbox WHERE destination = ? AND expendable ORDER BY id"
     for parcel, size in db.execute(query, (destination,)):

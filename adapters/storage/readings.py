@@ -111,7 +111,7 @@ def hours_to_roll_up(db: sqlite3.Connection, now: float) -> list[int]:
 
 
 def roll_up(db: sqlite3.Connection, hours: list[int]) -> None:
-    """A straggler for an hour whose other readings have expired must not replace that hour's roll-up."""
+    """Store these hours' roll-ups. One made from fewer readings, as after expiry, replaces no earlier one."""
     rows = [(hour,) for hour in hours]
     db.executemany(
         f"""
@@ -143,7 +143,7 @@ def expire_hours(db: sqlite3.Connection, hours: list[int]) -> None:
 
 
 def expire_rollups(db: sqlite3.Connection, keep: float) -> None:
-    """Measured back from the oldest raw readings, which no leap of the clock can move."""
+    """Delete roll-ups from more than `keep` before the oldest raw reading, which no leap of the clock can move."""
     db.execute(
         """
         DELETE FROM rollups WHERE station IN (SELECT id FROM stations) AND hour < (SELECT min(hour) FROM hours) - ?

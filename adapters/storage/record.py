@@ -1,4 +1,4 @@
-"""The failure record in SQL: stations, installations, stints, outages and blind spells."""
+"""The failure record in SQL: stations, installations, stints, outages and blind periods."""
 
 import sqlite3
 from dataclasses import astuple
@@ -8,11 +8,11 @@ from adapters.storage import imports
 from adapters.storage.database import Write, dump, load, load_state
 from collector.history.merge import merge
 from collector.history.spells import History
-from collector.record.blindness import BlindSpell
+from collector.record.blindness import BlindPeriod
 from collector.record.changes import Changes
 from collector.record.installation import Installation, Stint
 from collector.record.outage import Cause, Evidence, Outage
-from collector.record.record import Saved
+from collector.record.record import Checkpoint
 from collector.record.station import RECENT, StationState
 
 LAST_TICK = "last_tick"
@@ -28,7 +28,7 @@ SAVE_VERDICT = "INSERT INTO verdicts VALUES (NULL, ?, ?, ?, ?, ?, ?)"
 
 
 def save(changes: Changes) -> Write:
-    """Copies the values now, since the record moves on while the write waits its turn."""
+    """Return the write that stores these changes. It copies them now, since the record moves on meanwhile."""
     statements: dict[str, list[Any]] = {
         "INSERT INTO stations VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET body = excluded.body": [
             (key, dump(state)) for key, state in changes.stations.items()
@@ -41,7 +41,7 @@ def save(changes: Changes) -> Write:
         ],
         _SAVE_OUTAGE: [_outage_row(outage) for outage in changes.outages.values()],
         SAVE_VERDICT: changes.verdicts,
-        "INSERT OR REPLACE INTO blind_spells VALUES (?, ?, ?, ?, ?, ?)": [astuple(s) for s in changes.blind_spells],
+        "INSERT OR REPLACE INTO blind_spells VALUES (?, ?, ?, ?, ?, ?)": [astuple(s) for s in changes.blind_periods],
     }
     return lambda db: [db.executemany(sql, rows) for sql, rows in statements.items() if rows]
 
@@ -92,7 +92,7 @@ def watched(db: sqlite3.Connection) -> History:
     return History(installations(db), [Stint(*row) for row in db.execute("SELECT * FROM stints")], outages(db))
 
 
-def restore(db: sqlite3.Connection) -> Saved:
+def restore(db: sqlite3.Connection) -> Checkpoint:
     recent_stints = f"""
         SELECT stints.* FROM stations CROSS JOIN stints ON station = stations.id
         WHERE number >= (SELECT max(number) FROM stints WHERE station = stations.id) - {RECENT}
@@ -102,11 +102,11 @@ def restore(db: sqlite3.Connection) -> Saved:
             SELECT o.id FROM stations CROSS JOIN outages o ON o.id IN (
                 SELECT id FROM outages WHERE station = stations.id ORDER BY start DESC LIMIT {RECENT + 1})))
     """
-    return Saved(
+    return Checkpoint(
         last_tick=load_state(db, LAST_TICK, float),
         stations=[load(StationState, body) for (body,) in db.execute("SELECT body FROM stations")],
         installations=installations(db),
         stints=[Stint(*row) for row in db.execute(recent_stints)],
         outages=outages(db, still_revisable),
-        blind_spells=[BlindSpell(*row) for row in db.execute("SELECT * FROM blind_spells")],
+        blind_periods=[BlindPeriod(*row) for row in db.execute("SELECT * FROM blind_spells")],
     )

@@ -32,7 +32,7 @@ def list_outages(
 
 
 def give_verdict(db: sqlite3.Connection, outage_id: str, cause: Cause | None, note: str, now: float) -> Outage:
-    """With no cause, confirm the one that the outage has."""
+    """Store an operator's verdict and return the outage. With no cause, confirm the one that it has."""
     if len(note) > MAX_NOTE:
         raise InputError(f"the note is longer than {MAX_NOTE} characters")
     note = note.encode(errors="replace").decode()

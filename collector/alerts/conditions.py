@@ -25,7 +25,7 @@ Findings = Iterator[Condition | Hold]
 
 
 def new_failures(record: Record) -> Findings:
-    """A failure that was over before we knew of it is announced all the same, and resolves next time."""
+    """Yield ReceiverFailed for each failure found since the last call, even one that is already over."""
     found, record.timeline.found_failures = record.timeline.found_failures, []
     for outage in found:
         if outage.cause is Cause.FAILURE:
@@ -50,7 +50,7 @@ def findings(record: Record, problems: Problems, book: AlertBook, now: float) ->
 
 
 def _is_untroubled(station: Station) -> bool:
-    """The quick way past nearly every station, at nearly every step."""
+    """Whether the station is heard and within its limits, so that no alert about it need be weighed."""
     if station.open_outage or station.state.last_alive is None:
         return False
     for quantity, (low, high) in station.limits.items():
@@ -164,17 +164,17 @@ def _source_problem(record: Record, problem: Problem) -> Findings:
 
 
 def _blindness(record: Record, now: float) -> Findings:
-    for spell in record.blindness.current:
-        about = {"source": spell.path}
-        if now - spell.start <= record.plan.rules.down_after:
+    for period in record.blindness.current:
+        about = {"source": period.path}
+        if now - period.start <= record.plan.rules.down_after:
             yield Hold("CollectorBlind", about)
             continue
-        subject = "its polled stations" if spell.path == POLLED else f"the stations behind {spell.path}"
+        subject = "its polled stations" if period.path == POLLED else f"the stations behind {period.path}"
         yield Condition(
             "CollectorBlind",
             about,
             "critical",
             f"refwatch cannot see {subject}",
-            f"For {spoken_duration(now - spell.start)}: {spell.reason}. Check this host's network and the "
+            f"For {spoken_duration(now - period.start)}: {period.reason}. Check this host's network and the "
             "feed or broker. No silence counts towards a failure meanwhile.",
         )

@@ -40,7 +40,7 @@ class Inhibition:
 
 
 def inhibitor(rules: Sequence[Inhibition], firing: Iterable[Alert]) -> Callable[[Labels], bool]:
-    """A test for whether an alert is inhibited by one of these."""
+    """Return a function that says whether an alert's labels are inhibited by one of the firing alerts."""
 
     @cache
     def sources() -> list[set[tuple[str | None, ...]]]:

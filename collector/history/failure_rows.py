@@ -6,72 +6,95 @@ from typing import NamedTuple
 
 from collector.clock import DAY
 from collector.history.identities import same_serial
-from collector.history.rows import LoggedFailure
-from collector.history.watched import SLACK_S, Sight, grouped
+from collector.history.rows import DATE_SLACK_S, FailureRow
+from collector.history.watched import Watched, grouped
 from collector.record.installation import ImportedInstallation
 from collector.record.outage import Cause, Outage
 
 _REMOVED_WITHIN_S = 60 * DAY  # a unit taken away this soon after it failed was not repaired in between
+_SAME_FAILURE_S = DAY  # a second report this soon after a failure's end tells of the same failure
+_SWAP_DAY_S = DAY  # files date a failure and the swap that followed it on the same day
+
+# Distances from a failure to an installation, where it is not the time between them. The least one wins.
+_ITS_OWN_REMOVAL = -1.0  # beats every installation that merely covers the date
+_INSIDE = 0.0
+# Over a day, so that the unit removed on that day wins; within the slack, so that a first unit still takes it.
+_JUST_FITTED = (_SWAP_DAY_S + DATE_SLACK_S) / 2
 
 
 class Report(NamedTuple):
-    failure: LoggedFailure
+    failure: FailureRow
     removal_of: ImportedInstallation | None = None  # None: it is from a failure log
 
 
 def place(
-    reports: list[Report], stays: list[ImportedInstallation], sight: Sight
-) -> tuple[dict[int, list[Report]], list[LoggedFailure], list[LoggedFailure]]:
-    """Each report under the index of its stay; then the unplaced failures, and the disputed."""
-    at_station = grouped(range(len(stays)), lambda index: stays[index].station)
-    by_serial = grouped(range(len(stays)), lambda index: (stays[index].serial or "").upper())
+    reports: list[Report], installations: list[ImportedInstallation], seen: Watched
+) -> tuple[dict[int, list[Report]], list[FailureRow], list[FailureRow]]:
+    """Return the reports by the index of their installation, the failures that fit none, and the disputed."""
+    at_station = grouped(range(len(installations)), lambda index: installations[index].station)
+    by_serial = grouped(range(len(installations)), lambda index: (installations[index].serial or "").upper())
     placed: dict[int, list[Report]] = defaultdict(list)
     unplaced, disputed = [], []
     for report in reports:
         failure = report.failure
         indexes = at_station[failure.station] if failure.station else by_serial[(failure.serial or "").upper()]
-        distance, index = min(((_distance(report, stays[i]), i) for i in indexes), default=(math.inf, 0))
-        if sight.has(failure):
-            if distance <= SLACK_S and abs(stays[index].last_seen - failure.time) <= SLACK_S:
-                stays[index].failed = True
-        elif sight.was_watching(failure):
+        distance, index = min(((_distance(report, installations[i]), i) for i in indexes), default=(math.inf, 0))
+        if seen.has(failure):
+            if distance <= DATE_SLACK_S and abs(installations[index].last_seen - failure.time) <= DATE_SLACK_S:
+                installations[index].failed = True
+        elif seen.was_watching(failure):
             disputed.append(failure)
-        elif distance <= SLACK_S:
+        elif distance <= DATE_SLACK_S:
             placed[index].append(report)
         else:
             unplaced.append(failure)
     return placed, unplaced, disputed
 
 
-def _distance(report: Report, stay: ImportedInstallation) -> float:
-    """How far the failure lies outside the stay. On the day of a swap, it is the old unit's."""
+def _distance(report: Report, installation: ImportedInstallation) -> float:
+    """Return how far the failure lies outside the installation, in seconds. On a swap's day the old unit is nearer."""
     failure, removed = report
-    if removed is stay:
-        return -1
-    if failure.serial and stay.serial and not same_serial(failure.serial, stay.serial):
+    if removed is installation:
+        return _ITS_OWN_REMOVAL
+    if failure.serial and installation.serial and not same_serial(failure.serial, installation.serial):
         return math.inf
-    if removed and removed.unit == stay.unit and stay.first_seen <= removed.first_seen < stay.last_seen:
-        return 0  # the two were joined
-    if failure.time <= stay.first_seen + DAY:
-        return max(stay.first_seen - failure.time, 1.5 * DAY)
-    return max(0.0, failure.time - (stay.until if stay.in_place and not removed else stay.last_seen))
+    if (
+        removed
+        and removed.unit == installation.unit
+        and installation.first_seen <= removed.first_seen < installation.last_seen
+    ):
+        return _INSIDE  # the two were joined
+    if failure.time <= installation.first_seen + _SWAP_DAY_S:
+        return max(installation.first_seen - failure.time, _JUST_FITTED)
+    return max(
+        _INSIDE,
+        failure.time - (installation.until if installation.in_place and not removed else installation.last_seen),
+    )
 
 
-def as_outages(stay: ImportedInstallation, reports: list[Report]) -> list[Outage]:
+def as_outages(installation: ImportedInstallation, reports: list[Report]) -> list[Outage]:
     reports = sorted(reports, key=lambda report: report.failure.time)
     last_logged = next((report.failure for report in reversed(reports) if report.removal_of is None), None)
-    if stay.in_place and last_logged:  # it cannot have failed without being in service until then
-        stay.last_seen = max(stay.last_seen, min(last_logged.time, stay.until))
+    if installation.in_place and last_logged:  # it cannot have failed without being in service until then
+        installation.last_seen = max(installation.last_seen, min(last_logged.time, installation.until))
     outages: list[Outage] = []
     back = -math.inf
     for failure, _ in reports:
-        start = min(max(failure.time, stay.first_seen), stay.last_seen)
-        if start >= back + DAY:
-            name = f"{stay.station}-i{-stay.number}.{len(outages) + 1}"
-            outages.append(Outage(name, stay.station, start, installation=stay.number, reason="imported"))
-        removed_soon = not stay.in_place and stay.failed is not False and stay.last_seen - start <= _REMOVED_WITHIN_S
+        start = min(max(failure.time, installation.first_seen), installation.last_seen)
+        if start >= back + _SAME_FAILURE_S:
+            name = f"{installation.station}-i{-installation.number}.{len(outages) + 1}"
+            outages.append(
+                Outage(name, installation.station, start, installation=installation.number, reason="imported")
+            )
+        removed_soon = (
+            not installation.in_place
+            and installation.failed is not False
+            and installation.last_seen - start <= _REMOVED_WITHIN_S
+        )
         for_good = failure is last_logged and failure.end is None and (failure.still_down or removed_soon)
-        back = stay.last_seen if for_good else min(max(back, failure.end or start, start), stay.last_seen)
+        back = (
+            installation.last_seen if for_good else min(max(back, failure.end or start, start), installation.last_seen)
+        )
         outages[-1].end, outages[-1].automatic_cause = back, Cause.FAILURE
         if failure.confirmed:
             outages[-1].operator_cause = Cause.FAILURE

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from collector.history.rows import Stay
+from collector.history.rows import InstallationRow
 from collector.record.installation import ImportedInstallation, Installation
 
 _NINE_CHARACTER_ID = re.compile(r"[A-Z0-9]{4}00[A-Z]{3}")
@@ -30,12 +30,12 @@ class Spellings:
 
 
 def _station_key(name: str) -> str:
-    """An IGS site's first monument goes by four characters or by nine."""
+    """Return the name in capitals, with an IGS id of nine characters for a first monument cut to four."""
     return name.upper()[:4] if _NINE_CHARACTER_ID.fullmatch(name.upper()) else name.upper()
 
 
 def same_model(first: str | None, second: str | None) -> bool:
-    """With or without the maker's name. An unknown model could be any."""
+    """Whether two names may be one model: equal but for case and the maker's name, or one of them unknown."""
     if first is None or second is None:
         return True
     shorter, longer = sorted((f" {first.upper()}", f" {second.upper()}"), key=len)
@@ -47,16 +47,16 @@ def same_serial(first: str, second: str) -> bool:
 
 
 def as_installations(
-    stays: list[Stay], first_watched: dict[str, Installation], spellings: Spellings
+    rows: list[InstallationRow], first_watched: dict[str, Installation], spellings: Spellings
 ) -> list[ImportedInstallation]:
-    """The stays under the record's names. A unit that was in place at first contact is the one that refwatch met."""
+    """Return the rows under the record's spellings. A unit in place at first contact takes the watched unit's name."""
     imported = []
-    for stay in stays:
-        station, model = spellings.station(stay.station), spellings.model(stay.model)
+    for row in rows:
+        station, model = spellings.station(row.station), spellings.model(row.model)
         group = first_watched[station].named_group if station in first_watched else None
-        each = ImportedInstallation(station, 0, stay.start, model, stay.serial, group or stay.group)
-        each.known_as = None if stay.serial else stay.unit
-        each.last_seen, each.in_place, each.failed = stay.end, stay.in_place, stay.failed
+        each = ImportedInstallation(station, 0, row.start, model, row.serial, group or row.group)
+        each.known_as = None if row.serial else row.unit
+        each.last_seen, each.in_place, each.failed = row.end, row.in_place, row.failed
         imported.append(each)
     imported.sort(key=lambda each: each.first_seen)
     candidates: dict[str, list[ImportedInstallation]] = defaultdict(list)
@@ -70,10 +70,10 @@ def as_installations(
     return imported
 
 
-def _could_be(stay: ImportedInstallation, watched: Installation) -> bool:
-    if stay.first_seen > watched.first_seen or not (stay.in_place or stay.last_seen >= watched.first_seen):
+def _could_be(imported: ImportedInstallation, watched: Installation) -> bool:
+    if imported.first_seen > watched.first_seen or not (imported.in_place or imported.last_seen >= watched.first_seen):
         return False
-    if stay.serial and watched.serial:
-        return same_serial(stay.serial, watched.serial)
-    put_in_since = watched.in_service_since is not None and watched.in_service_since > stay.last_seen
-    return same_model(stay.model, watched.model) and not put_in_since
+    if imported.serial and watched.serial:
+        return same_serial(imported.serial, watched.serial)
+    put_in_since = watched.in_service_since is not None and watched.in_service_since > imported.last_seen
+    return same_model(imported.model, watched.model) and not put_in_since

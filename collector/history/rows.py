@@ -3,15 +3,17 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 
-from collector.clock import iso
+from collector.clock import DAY, iso
 from collector.record.installation import unit_name
 
 NO_GROUP = "all"
+# Files give whole days, in some time zone: a day for each, and two dates this close may be one.
+DATE_SLACK_S = 2 * DAY
 
 
 @dataclass(frozen=True, slots=True)
-class Stay:
-    """One unit's time at one station."""
+class InstallationRow:
+    """One unit's time at one station, as a file gives it."""
 
     station: str  # empty where the file names none
     model: str | None
@@ -30,7 +32,7 @@ class Stay:
 
 
 @dataclass(frozen=True, slots=True)
-class LoggedFailure:
+class FailureRow:
     station: str | None
     serial: str | None
     time: float
@@ -41,7 +43,7 @@ class LoggedFailure:
 
 
 @dataclass(frozen=True, slots=True)
-class TabulatedSpell:
+class SpellRow:
     """A row of a spell table. It has ages, and need have no dates."""
 
     group: str
@@ -60,28 +62,28 @@ class TabulatedSpell:
 
 
 @dataclass(frozen=True, slots=True)
-class Past:
-    stays: list[Stay] = field(default_factory=list)
-    failures: list[LoggedFailure] = field(default_factory=list)
-    spells: list[TabulatedSpell] = field(default_factory=list)
+class Rows:
+    installations: list[InstallationRow] = field(default_factory=list)
+    failures: list[FailureRow] = field(default_factory=list)
+    spells: list[SpellRow] = field(default_factory=list)
 
 
 class Conflict(ValueError):
     """New rows that can neither be added to the old ones nor take their place."""
 
 
-def absorb(old: Past, new: Past, now: float) -> tuple[Past, Counter[str]]:
-    """Both as one, and how many of the new rows were `added`, `updated` and `known`."""
+def absorb(old: Rows, new: Rows, now: float) -> tuple[Rows, Counter[str]]:
+    """Return the old rows with the new ones merged in, and how many were `added`, `updated` and `known`."""
     tally = Counter(added=0, updated=0, known=0)
 
     def count(before: object, after: object, rows: int = 1) -> None:
         tally["added" if before is None else "known" if before == after else "updated"] += rows
 
-    stays = {_stay_key(stay): stay for stay in old.stays}
-    for stay in new.stays:
-        earlier = stays.get(key := _stay_key(stay))
-        stays[key] = stay if earlier is None else _better(earlier, stay, now)
-        count(earlier, stays[key])
+    installations = {_installation_key(row): row for row in old.installations}
+    for row in new.installations:
+        earlier = installations.get(key := _installation_key(row))
+        installations[key] = row if earlier is None else _better(earlier, row, now)
+        count(earlier, installations[key])
     failures = {(each.station, each.serial, each.time): each for each in old.failures}
     for failure in new.failures:
         count(failures.get((failure.station, failure.serial, failure.time)), failure)
@@ -97,14 +99,16 @@ def absorb(old: Past, new: Past, now: float) -> tuple[Past, Counter[str]]:
             )
         count(before, before if same else rows, len(rows))
         spells[group, unit] = before if before and same else rows
-    return Past([*stays.values()], [*failures.values()], [row for rows in spells.values() for row in rows]), tally
+    return Rows(
+        [*installations.values()], [*failures.values()], [row for rows in spells.values() for row in rows]
+    ), tally
 
 
-def _stay_key(stay: Stay) -> tuple[str, str, float]:
-    return stay.station.upper(), stay.unit.upper(), stay.start
+def _installation_key(row: InstallationRow) -> tuple[str, str, float]:
+    return row.station.upper(), row.unit.upper(), row.start
 
 
-def _better(old: Stay, new: Stay, now: float) -> Stay:
+def _better(old: InstallationRow, new: InstallationRow, now: float) -> InstallationRow:
     if new.in_place:
         # The same file read again says nothing of the time since. A later date in it, or given with it, does.
         later = old.in_place and old.end < new.end < now
@@ -117,8 +121,8 @@ def _better(old: Stay, new: Stay, now: float) -> Stay:
     )
 
 
-def _by_unit(spells: list[TabulatedSpell]) -> dict[tuple[str, str | None], list[TabulatedSpell]]:
-    rows: dict[tuple[str, str | None], list[TabulatedSpell]] = defaultdict(list)
+def _by_unit(spells: list[SpellRow]) -> dict[tuple[str, str | None], list[SpellRow]]:
+    rows: dict[tuple[str, str | None], list[SpellRow]] = defaultdict(list)
     for spell in spells:
         rows[spell.group, spell.unit].append(spell)
     return rows

@@ -7,19 +7,20 @@ from collections import defaultdict
 from dataclasses import replace
 
 from collector.clock import HOUR
-from collector.history.rows import NO_GROUP, TabulatedSpell
+from collector.history.rows import NO_GROUP, SpellRow
 from collector.history.spells import History, UnitSpell, spells
 from collector.record.outage import Cause, Outage
 
 UNDATED = 0.0
-_SAME_HOURS = 0.01
+_SAME_HOURS = 0.01  # a smaller remainder comes from rounding, and is no spell
+_SAME_MOMENT_S = 1.0  # an export rounds its times, so a failure may lie just after the end that it gives
 
 
 def all_spells(history: History) -> list[UnitSpell]:
-    """Everything to estimate from. Unlike those of `spells`, these may have no unit, no dates and a count."""
+    """Return the history's spells and its spell rows. The latter may have a count, and no unit or dates."""
     recorded = spells(history)
-    if not history.tabulated or not recorded:
-        return recorded or [_as_spell(row) for row in history.tabulated]
+    if not history.spell_rows or not recorded:
+        return recorded or [_as_spell(row) for row in history.spell_rows]
     serials = {each.unit: each.serial for each in history.installations}
     known: dict[tuple[str, str], list[UnitSpell]] = defaultdict(list)
     for spell in recorded:
@@ -28,7 +29,7 @@ def all_spells(history: History) -> list[UnitSpell]:
                 known[group, str(name).upper()].append(spell)
     tables: dict[tuple[str, str], list[UnitSpell]] = defaultdict(list)
     told: dict[tuple[str, str], float] = {}
-    for row in history.tabulated:
+    for row in history.spell_rows:
         key = row.group.upper(), (row.unit or "").upper()
         tables[key].append(_as_spell(row))
         told[key] = max(told.get(key, 0.0), row.end or row.told_at)
@@ -40,7 +41,7 @@ def all_spells(history: History) -> list[UnitSpell]:
     return found + recorded
 
 
-def _as_spell(row: TabulatedSpell) -> UnitSpell:
+def _as_spell(row: SpellRow) -> UnitSpell:
     station, end = row.station or "", row.end or UNDATED
     failure = None
     if row.failed:
@@ -53,10 +54,10 @@ def _as_spell(row: TabulatedSpell) -> UnitSpell:
 
 
 def _before_the_record(rows: list[UnitSpell], recorded: list[UnitSpell], told_at: float) -> list[UnitSpell]:
-    """What one unit's rows add. The recorded spells take over its age."""
+    """Return the part of one unit's rows that lies before its recorded spells, and age those to match."""
     rows.sort(key=lambda row: row.end)
     hours = sum(min(each.hours - each.entry_hours, max(0.0, told_at - each.start) / HOUR) for each in recorded)
-    failures = sum(each.failure.start <= told_at + 1 for each in recorded if each.failure)
+    failures = sum(each.failure.start <= told_at + _SAME_MOMENT_S for each in recorded if each.failure)
     while rows and (failures or not rows[-1].failure):
         last = rows.pop()
         failures -= last.failure is not None

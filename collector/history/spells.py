@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from collector.clock import HOUR
-from collector.history.rows import TabulatedSpell
+from collector.history.rows import SpellRow
 from collector.record.installation import ImportedInstallation, Installation, Stint
 from collector.record.outage import Cause, Outage
 
@@ -16,7 +16,7 @@ class History:
     installations: list[Installation]
     stints: list[Stint]
     outages: list[Outage]
-    tabulated: list[TabulatedSpell] = field(default_factory=list)
+    spell_rows: list[SpellRow] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -34,8 +34,8 @@ class UnitSpell:
     count: int = 1
 
 
-class Work(NamedTuple):
-    """A stretch of service."""
+class Service(NamedTuple):
+    """A stretch of time in which an installation is known to have worked."""
 
     start: float
     end: float
@@ -44,44 +44,44 @@ class Work(NamedTuple):
 
 @dataclass(slots=True)
 class _Life:
-    work: list[Work] = field(default_factory=list)
+    service: list[Service] = field(default_factory=list)
     endings: list[tuple[Outage, Installation]] = field(default_factory=list)
 
 
-def service(history: History) -> list[Work]:
-    """Every stretch that counts as service."""
+def service(history: History) -> list[Service]:
+    """Return every stretch that counts as service: stints, proven parts of outages, and `in_service_since`."""
     installed = {(each.station, each.number): each for each in history.installations}
-    work = [Work(each.start, each.first_seen, each) for each in history.installations]
-    work += [Work(s.start, s.end, installed[s.station, s.installation]) for s in history.stints]
+    stretches = [Service(each.start, each.first_seen, each) for each in history.installations]
+    stretches += [Service(s.start, s.end, installed[s.station, s.installation]) for s in history.stints]
     holes: dict[str, list[Outage]] = defaultdict(list)
     for outage in history.outages:
         if outage.end is None:
             continue
-        if outage.automatic_cause is None or outage.start == outage.end:
+        if outage.added_by_operator or outage.start == outage.end:
             # Added afterwards, on top of time that had already been counted.
             if outage.cause not in (Cause.LINK, Cause.BLIND):
                 holes[outage.station].append(outage)
         elif outage.installation is not None and (seconds := outage.counted_s) > 0:
-            work.append(Work(outage.end - seconds, outage.end, installed[outage.station, outage.installation]))
-    unbroken = [whole for whole in work if whole.installation.station not in holes]
-    broken = (whole for whole in work if whole.installation.station in holes)
+            stretches.append(Service(outage.end - seconds, outage.end, installed[outage.station, outage.installation]))
+    unbroken = [whole for whole in stretches if whole.installation.station not in holes]
+    broken = (whole for whole in stretches if whole.installation.station in holes)
     return unbroken + [part for whole in broken for part in _without(whole, holes[whole.installation.station])]
 
 
-def _without(work: Work, holes: list[Outage]) -> Iterator[Work]:
-    start = work.start
+def _without(stretch: Service, holes: list[Outage]) -> Iterator[Service]:
+    start = stretch.start
     for hole in sorted(holes, key=lambda outage: outage.start):
-        if hole.end is not None and hole.start < work.end and hole.end > start:
+        if hole.end is not None and hole.start < stretch.end and hole.end > start:
             if hole.start > start:
-                yield Work(start, hole.start, work.installation)
-            start = min(hole.end, work.end)
-    yield Work(start, work.end, work.installation)
+                yield Service(start, hole.start, stretch.installation)
+            start = min(hole.end, stretch.end)
+    yield Service(start, stretch.end, stretch.installation)
 
 
 def station_hours(history: History) -> dict[str, float]:
     hours: dict[str, float] = defaultdict(float)
-    for work in service(history):
-        hours[work.installation.station] += (work.end - work.start) / HOUR
+    for stretch in service(history):
+        hours[stretch.installation.station] += (stretch.end - stretch.start) / HOUR
     return dict(hours)
 
 
@@ -90,8 +90,8 @@ def spells(history: History) -> list[UnitSpell]:
     for installation in sorted(history.installations, key=lambda each: each.number):
         at_station[installation.station].append(installation)
     lives: dict[str, _Life] = defaultdict(_Life)
-    for work in service(history):
-        lives[work.installation.unit].work.append(work)
+    for stretch in service(history):
+        lives[stretch.installation.unit].service.append(stretch)
     for outage in history.outages:
         # Where the serial changed, the next installation already says that the unit left.
         ends_life = outage.cause is Cause.REPLACED and not outage.evidence.swapped
@@ -116,8 +116,8 @@ def _installation_of(outage: Outage, installations: list[Installation]) -> Insta
 
 
 def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
-    # Work sorts before an ending at the same instant only if it is over by then.
-    events: list[tuple[float, float, Installation, Outage | None]] = [(*work, None) for work in life.work]
+    # Service sorts before an ending at the same instant only if it is over by then.
+    events: list[tuple[float, float, Installation, Outage | None]] = [(*stretch, None) for stretch in life.service]
     events += [(outage.start, outage.start, installation, outage) for outage, installation in life.endings]
     events.sort(key=lambda event: (event[0], event[1], event[3] is not None))
     first = events[0][2]

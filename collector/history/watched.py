@@ -5,14 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from collector.clock import DAY
-from collector.history.rows import LoggedFailure
+from collector.history.rows import DATE_SLACK_S, FailureRow
 from collector.history.spells import History
 from collector.record.outage import Cause
 
 T = TypeVar("T")
-
-SLACK_S = 2 * DAY  # files give days, in some time zone
 
 
 def grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
@@ -22,7 +19,7 @@ def grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
     return groups
 
 
-class Sight:
+class Watched:
     def __init__(self, watched: History) -> None:
         self.first = {e.station: e for e in sorted(watched.installations, key=lambda e: e.number, reverse=True)}
         self._installed = {(each.station, each.number): each for each in watched.installations}
@@ -37,19 +34,19 @@ class Sight:
     def spans(self, unit: str) -> list[tuple[float, float]]:
         return sorted((each.first_seen, self._last[each.station, each.number]) for each in self._by_unit[unit])
 
-    def was_watching(self, failure: LoggedFailure) -> bool:
+    def was_watching(self, failure: FailureRow) -> bool:
         return any(
             station in self.first and self.first[station].first_seen < failure.time for station in self._at(failure)
         )
 
-    def has(self, failure: LoggedFailure) -> bool:
+    def has(self, failure: FailureRow) -> bool:
         return any(
-            outage.start - SLACK_S <= failure.time <= (outage.end or math.inf) + SLACK_S
+            outage.start - DATE_SLACK_S <= failure.time <= (outage.end or math.inf) + DATE_SLACK_S
             for station in self._at(failure)
             for outage in self._failures[station]
         )
 
-    def _at(self, failure: LoggedFailure) -> list[str]:
+    def _at(self, failure: FailureRow) -> list[str]:
         if failure.station or not failure.serial:
             return [failure.station or ""]
         seen = [each for each in self._by_serial[failure.serial.upper()] if each.start <= failure.time]

@@ -27,7 +27,7 @@ def _routes(paths: Collection[str]) -> list[set[str]]:
 
 
 @dataclass(slots=True)
-class BlindSpell:
+class BlindPeriod:
     number: int
     path: str
     reason: str
@@ -37,20 +37,20 @@ class BlindSpell:
 
 
 class Blindness:
-    def __init__(self, spells: Iterable[BlindSpell] = ()) -> None:
-        self._by_path: dict[str, list[BlindSpell]] = {}
+    def __init__(self, periods: Iterable[BlindPeriod] = ()) -> None:
+        self._by_path: dict[str, list[BlindPeriod]] = {}
         self._count = 0
-        self._open: dict[tuple[str, bool], BlindSpell] = {}
-        self.changed: dict[int, BlindSpell] = {}
-        for spell in spells:
-            self._remember(spell)
+        self._open: dict[tuple[str, bool], BlindPeriod] = {}
+        self.changed: dict[int, BlindPeriod] = {}
+        for period in periods:
+            self._remember(period)
 
     @property
-    def current(self) -> list[BlindSpell]:
+    def current(self) -> list[BlindPeriod]:
         return list(self._open.values())
 
     def hides(self, paths: Collection[str]) -> bool:
-        """A station is hidden only when every route to it is."""
+        """Whether every route along these paths is blind now."""
         if not (paths and self._open):
             return False
         return all(any(self.is_lost(path) or (path, True) in self._open for path in route) for route in _routes(paths))
@@ -67,33 +67,36 @@ class Blindness:
     def add(
         self, path: str, reason: str, start: float, end: float | None = None, population: int | None = None
     ) -> None:
-        spell = BlindSpell(self._count + 1, path, reason, start, end, population)
-        self._remember(spell)
-        self.changed[spell.number] = spell
+        period = BlindPeriod(self._count + 1, path, reason, start, end, population)
+        self._remember(period)
+        self.changed[period.number] = period
 
     def lose(self, path: str, reason: str, now: float) -> None:
         if not self.is_lost(path):
             self.add(path, reason, now)
 
     def regain(self, path: str, now: float, *, inferred: bool = False) -> None:
-        if spell := self._open.pop((path, inferred), None):
-            spell.end = now
-            self.changed[spell.number] = spell
+        if period := self._open.pop((path, inferred), None):
+            period.end = now
+            self.changed[period.number] = period
 
     def shift(self, seconds: float, since: float) -> None:
-        """Move the spells that still bear on a silence along with a stepped clock."""
-        for spells in self._by_path.values():
-            for spell in spells:
-                if spell.end is None or spell.end >= since:
-                    spell.start += seconds
-                    spell.end = None if spell.end is None else spell.end + seconds
-                    self.changed[spell.number] = spell
+        """Add `seconds` to the periods that ended after `since` or are still open, after a step of the clock."""
+        for periods in self._by_path.values():
+            for period in periods:
+                if period.end is None or period.end >= since:
+                    period.start += seconds
+                    period.end = None if period.end is None else period.end + seconds
+                    self.changed[period.number] = period
 
     def weigh(self, path: str, last_heard: list[float], now: float, down_after: float) -> bool:
-        """Take a mass silence on a path for blindness. Returns whether one may be under way."""
-        if spell := self._open.get((path, True)):
-            silent = sum(spell.start <= heard < now - down_after for heard in last_heard)
-            if 2 * silent <= (spell.population or 0):
+        """Open or close a path's mass silence, from when each station on it was last heard.
+
+        Returns whether one may be beginning, so that alerts can wait for it.
+        """
+        if period := self._open.get((path, True)):
+            silent = sum(period.start <= heard < now - down_after for heard in last_heard)
+            if 2 * silent <= (period.population or 0):
                 self.regain(path, now, inferred=True)
             return False
         quiet = [heard for heard in last_heard if now - heard > down_after / 2]
@@ -109,13 +112,13 @@ class Blindness:
             return False
         return 2 * sum(seconds > down_after / 2 for seconds, _ in recent) > population
 
-    def _remember(self, spell: BlindSpell) -> None:
-        self._by_path.setdefault(spell.path, []).append(spell)
-        self._count = max(self._count, spell.number)
-        if spell.end is None:
-            self._open[spell.path, spell.population is not None] = spell
+    def _remember(self, period: BlindPeriod) -> None:
+        self._by_path.setdefault(period.path, []).append(period)
+        self._count = max(self._count, period.number)
+        if period.end is None:
+            self._open[period.path, period.population is not None] = period
 
     def _intervals(self, path: str, start: float, end: float) -> list[Interval]:
-        spells = self._by_path.get(path, ())
-        spans = ((max(s.start, start), min(math.inf if s.end is None else s.end, end)) for s in spells)
+        periods = self._by_path.get(path, ())
+        spans = ((max(s.start, start), min(math.inf if s.end is None else s.end, end)) for s in periods)
         return union(span for span in spans if span[0] < span[1])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 from collector.reading import Reading
-from collector.record.blindness import BlindSpell
+from collector.record.blindness import BlindPeriod
 from collector.record.installation import Installation, Stint
 from collector.record.outage import Cause, Outage
 from collector.record.station import StationState
@@ -34,7 +34,7 @@ class Changes:
     stints: dict[tuple[str, int], Stint] = field(default_factory=dict)
     outages: dict[str, Outage] = field(default_factory=dict)
     verdicts: list[Verdict] = field(default_factory=list)
-    blind_spells: list[BlindSpell] = field(default_factory=list)
+    blind_periods: list[BlindPeriod] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return any(getattr(self, part.name) for part in fields(self))

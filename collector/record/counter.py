@@ -49,7 +49,7 @@ def was_reset(before: Count, after: Count) -> bool:
 
 
 def prove(before: Counts, after: Counts, start: float, end: float) -> Proof | None:
-    """The best that the counters say about the gap from start to end."""
+    """Return the strongest proof that the counts before and after give about the gap, or None."""
     gap = end - start
     if any(kept_running(old, new, gap) for old in before.values() for new in after.values()):
         return Proof("ran", gap)

@@ -12,7 +12,7 @@ def unit_name(model: str | None, serial: str) -> str:
 
 @dataclass(slots=True)
 class Installation:
-    """One unit's stay at one station."""
+    """One unit's time at one station."""
 
     station: str
     number: int
@@ -41,11 +41,11 @@ class Installation:
 
 @dataclass(slots=True)
 class ImportedInstallation(Installation):
-    """A stay from an operator's files. Its number is negative, so that it comes before those that refwatch saw."""
+    """An installation from an operator's files. Its number is negative, so it sorts before the watched ones."""
 
     known_as: str | None = None
     last_seen: float = 0.0
-    until: float = math.inf  # when the unit's next stay, or refwatch's own record, takes over
+    until: float = math.inf  # when the unit's next installation, or refwatch's own record, takes over
     in_place: bool = False
     failed: bool | None = None  # None: no reason for its removal is on record
     unrecorded_s: float = 0.0  # it stayed on until refwatch met it: the unit aged, but no hours count

@@ -56,7 +56,13 @@ class Outage:
         return self.operator_cause or self.automatic_cause or Cause.UNKNOWN
 
     @property
+    def added_by_operator(self) -> bool:
+        """Whether it was entered afterwards, on top of time that the record had counted as service."""
+        return self.automatic_cause is None
+
+    @property
     def confirmed(self) -> bool:
+        """Whether the cause is an operator's verdict or the receiver's own report, and so not inferred."""
         return self.operator_cause is not None or self.evidence.reported
 
     @property
@@ -87,7 +93,7 @@ class Outage:
 
 
 def judge(outage: Outage, rules: Rules) -> None:
-    """Give the outage the automatic verdict that its evidence supports now."""
+    """Set the outage's automatic cause, reason and proven seconds from its evidence."""
     proof = _proof(outage, rules)
     outage.proven_s = proof.seconds if proof else 0.0
     if outage.evidence.reported:
@@ -111,7 +117,7 @@ def _proof(outage: Outage, rules: Rules) -> Proof | None:
 
 
 def _excuse(evidence: Evidence) -> tuple[Cause, str] | None:
-    """Maintenance or blindness, where they cover most of the silence."""
+    """Return maintenance or blindness with its reason, if together they cover half of the silence or more."""
     excused = evidence.blind_s + evidence.maintenance_s
     if excused <= 0 or excused < evidence.watched_s:
         return None

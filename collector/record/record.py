@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from collector.clock import Clock, iso
 from collector.reading import Origin, Reading
 from collector.record import units
-from collector.record.blindness import DAEMON, Blindness, BlindSpell
+from collector.record.blindness import DAEMON, Blindness, BlindPeriod
 from collector.record.changes import Changes, Stamped
 from collector.record.counter import Count, Counts
 from collector.record.installation import Installation, Stint
@@ -26,7 +26,7 @@ class RefusedReading(ValueError):
 
 
 @dataclass(slots=True)
-class Saved:
+class Checkpoint:
     """What a record needs to carry on after a restart."""
 
     last_tick: float | None = None
@@ -34,21 +34,21 @@ class Saved:
     installations: list[Installation] = field(default_factory=list)
     stints: list[Stint] = field(default_factory=list)
     outages: list[Outage] = field(default_factory=list)
-    blind_spells: list[BlindSpell] = field(default_factory=list)
+    blind_periods: list[BlindPeriod] = field(default_factory=list)
 
 
 class Record:
-    def __init__(self, plan: Plan, clock: Clock, saved: Saved | None = None) -> None:
-        saved = saved or Saved()
+    def __init__(self, plan: Plan, clock: Clock, checkpoint: Checkpoint | None = None) -> None:
+        checkpoint = checkpoint or Checkpoint()
         self._clock = clock
         self._offset = clock.now() - clock.monotonic()
         self.plan = plan
         self.last_tick = clock.now()
-        self.blindness = Blindness(saved.blind_spells)
+        self.blindness = Blindness(checkpoint.blind_periods)
         self.timeline = Timeline(self.blindness)
         self.doubtful_paths: set[str] = set()  # where a mass silence may be under way
-        self.stations = {state.id: Station(state, plan) for state in saved.stations}
-        self._restore(saved)
+        self.stations = {state.id: Station(state, plan) for state in checkpoint.stations}
+        self._restore(checkpoint)
         self.configure(plan)
 
     def configure(self, plan: Plan) -> None:
@@ -59,9 +59,9 @@ class Record:
         for station in self.stations.values():
             station.plan = plan
             units.apply_plan(station, self.timeline.changes)
-        for spell in self.blindness.current:
-            if spell.population is None and spell.path not in plan.feeds:
-                self.blindness.regain(spell.path, now)
+        for period in self.blindness.current:
+            if period.population is None and period.path not in plan.feeds:
+                self.blindness.regain(period.path, now)
         self.timeline.revision += 1
 
     def now(self) -> float:
@@ -96,7 +96,7 @@ class Record:
             self.timeline.observe(station, origin, reading, time, now)
 
     def answered(self, origin: Origin, station_id: str) -> None:
-        """A refused login or an unreadable reply: proof of life without a reading."""
+        """Record a sign of life without a reading, such as a refused login or an unreadable reply."""
         station = self.stations.get(station_id)
         if station and not station.own_plan.retired:
             now = self._awake()
@@ -117,7 +117,7 @@ class Record:
             self.timeline.tick(station, now)
 
     def apply_verdict(self, judged: Outage) -> None:
-        """Take over an operator's verdict that is already in the store."""
+        """Copy a stored operator's verdict and note to the same outage in memory."""
         self.timeline.revision += 1
         if station := self.stations.get(judged.station):
             for outage in (station.open_outage, *station.outages):
@@ -142,7 +142,7 @@ class Record:
 
     def take_changes(self) -> Changes:
         changes, self.timeline.changes = self.timeline.changes, Changes()
-        changes.blind_spells = list(self.blindness.changed.values())
+        changes.blind_periods = list(self.blindness.changed.values())
         self.blindness.changed.clear()
         return changes
 
@@ -153,34 +153,34 @@ class Record:
         return self.stations[station_id]
 
     def _awake(self) -> float:
-        """The time now. If the ticks had stopped, so had we."""
+        """Return the time, and record a blind period if the last tick is more than `down_after` ago."""
         now = self.now()
         if now - self.last_tick > self.plan.rules.down_after:
             self.blindness.add(DAEMON, "refwatch was paused", self.last_tick, now)
             self.last_tick = now
         return now
 
-    def _restore(self, saved: Saved) -> None:
-        for installation in saved.installations:
+    def _restore(self, checkpoint: Checkpoint) -> None:
+        for installation in checkpoint.installations:
             self.stations[installation.station].installations.append(installation)
-        for stint in saved.stints:
+        for stint in checkpoint.stints:
             self.stations[stint.station].stints.append(stint)
-        for outage in saved.outages:
+        for outage in checkpoint.outages:
             if outage.end is None:
                 self.stations[outage.station].open_outage = outage
             else:
                 self.stations[outage.station].keep(outage)
-        if saved.last_tick is None:
+        if checkpoint.last_tick is None:
             return
         now = self.last_tick
-        if saved.last_tick > now + _SMALLEST_STEP_S:
-            self._shift(now - saved.last_tick)
+        if checkpoint.last_tick > now + _SMALLEST_STEP_S:
+            self._shift(now - checkpoint.last_tick)
             self.last_tick = now
         else:
-            self.blindness.add(DAEMON, "refwatch was stopped", saved.last_tick, now)
+            self.blindness.add(DAEMON, "refwatch was stopped", checkpoint.last_tick, now)
 
     def _shift(self, seconds: float) -> None:
-        """Move what our own clock has stamped, so that a step of it is neither silence nor service."""
+        """Add `seconds` to every time that our own clock stamped, so that its step is neither silence nor service."""
         heard = [time for station in self.stations.values() for time in station.state.heard_by_path.values()]
         self.blindness.shift(seconds, since=min(heard, default=self.last_tick))
         self.last_tick += seconds

@@ -42,7 +42,7 @@ class Timeline:
         self.changes.stations[state.id] = state
 
     def answered(self, station: Station, origin: Origin, now: float) -> None:
-        """It is alive, though we could not read it. That does not undo a reported failure."""
+        """Record a sign of life that has no values, unless a failure is reported at the station."""
         if not (station.open_outage and station.open_outage.evidence.reported):
             self._sign_of_life(station, origin, Reading(station.id), now, now)
             self.changes.stations[station.id] = station.state
@@ -60,7 +60,7 @@ class Timeline:
 
     def _sign_of_life(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
         state, rules = station.state, station.plan.rules
-        old_unit_seen = units.sight_serial(station, origin.source, reading, time)
+        old_unit_seen = units.note_serial(station, origin.source, reading, time)
         swapped = old_unit_seen is not None
         if not swapped and any(time - said <= rules.failure_after for said in state.failure_reports.values()):
             return  # another source still calls it broken, and a broken receiver may serve web pages
@@ -92,7 +92,7 @@ class Timeline:
     def _advance(
         self, station: Station, source: str, count: Count | None, swapped: bool, time: float, now: float
     ) -> None:
-        """Account for the time since the last sign of life."""
+        """Record the time from the last sign of life to `time`: as a stint, or as an outage that ends now."""
         last = station.state.last_alive
         if last is None:
             return
@@ -159,7 +159,7 @@ class Timeline:
         return True
 
     def _reconsider(self, station: Station, source: str, count: Count, now: float) -> None:
-        """Let a counter speak about outages that ended without it."""
+        """Add this count to the evidence of recent outages that ended without one, and judge them again."""
         before = station.state.counts.get(source)
         since = count.time - _SETTLING_S if before is None else min(before.time, count.time - _SETTLING_S)
         for outage in reversed(station.outages):
@@ -174,7 +174,7 @@ class Timeline:
                 self._judge(station, outage, now, changed=True)
 
     def _fill(self, station: Station, source: str, reading: Reading, time: float, now: float) -> None:
-        """A late reading from inside a past outage shortens it, or cuts it in two."""
+        """Shorten or split the past outage that a late reading falls in."""
         outage = next((o for o in station.outages if o.end is not None and o.start < time < o.end), None)
         if outage is None or outage.end is None or outage.confirmed or outage.evidence.swapped:
             return
@@ -225,7 +225,7 @@ class Timeline:
 
     @staticmethod
     def _worked_until(station: Station, reading: Reading, time: float) -> bool:
-        """A report shows the unit working up to it, unless it follows a silence that no counter explains."""
+        """Whether the time up to a failure report counts as service: no silence, or a counter that ran."""
         last = station.state.last_alive
         if last is None or time - last <= station.plan.rules.down_after:
             return True

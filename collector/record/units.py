@@ -10,7 +10,7 @@ from collector.record.station import Sighting, Station
 _CONFIG = "config"
 
 
-def sight_serial(station: Station, source: str, reading: Reading, time: float) -> float | None:
+def note_serial(station: Station, source: str, reading: Reading, time: float) -> float | None:
     """Note the serial. If it shows another unit, return when the old one was last identified.
 
     Only a source that changes its own story shows a swap, so two that disagree never flap.
@@ -30,7 +30,7 @@ def sight_serial(station: Station, source: str, reading: Reading, time: float) -
 
 
 def install(station: Station, reading: Reading, time: float, changes: Changes) -> None:
-    """Begin a new unit's stay."""
+    """Add an installation at `time`, of the unit that this reading describes."""
     installation = Installation(station.id, len(station.installations) + 1, time)
     if station.installations and reading.model:
         # The config may still describe the old unit; what a receiver newly calls itself is surer.
@@ -43,7 +43,7 @@ def install(station: Station, reading: Reading, time: float, changes: Changes) -
 
 
 def describe(station: Station, reading: Reading, time: float, changes: Changes) -> None:
-    """Fill in what is not yet known of the present unit."""
+    """Copy the reading's serial, model and age to the present unit, where it has none yet."""
     unit = station.installations[-1]
     changed = False
     if reading.serial and reading.serial != unit.serial and station.state.serials.keys() - {_CONFIG}:
@@ -59,7 +59,7 @@ def describe(station: Station, reading: Reading, time: float, changes: Changes) 
 
 
 def apply_plan(station: Station, changes: Changes) -> None:
-    """Bring the operator's word to bear on the present unit. Earlier units keep theirs."""
+    """Apply the config's model, serial and in-service date to the present unit, and its group to every unit."""
     if not station.installations or station.id not in station.plan.stations:
         return
     plan, unit = station.own_plan, station.installations[-1]

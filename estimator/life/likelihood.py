@@ -79,7 +79,7 @@ class Likelihood:
         self._high = np.array([centre + 60, math.log(_MOST_SPREAD)])
 
     def fit(self, model: str, confidence: float | None = None) -> Fit:
-        """With a confidence, DN and DM get profile bounds."""
+        """Return the maximum-likelihood fit. With a confidence, DN and DM get profile bounds."""
         if model == "exponential":
             mean = self._hours / self._count
             top = -self._count * (math.log(mean) + 1)

@@ -27,7 +27,7 @@ class Moments:
 
 
 def kaplan_meier(fleet: Fleet) -> Steps:
-    """A unit is at risk only from its entry age."""
+    """Return the survival after each failure age. A unit is at risk only from its entry age."""
     ages, index = np.unique(fleet.exit[fleet.failed], return_inverse=True)
     failures = np.bincount(index, fleet.count[fleet.failed], len(ages)).astype(np.float64)
 
@@ -42,7 +42,7 @@ def kaplan_meier(fleet: Fleet) -> Steps:
 
 
 def moments(fleet: Fleet, settings: Settings) -> Moments | None:
-    """For a complete sample: every unit was watched from new until it failed."""
+    """Return the moment estimates, or None unless every unit was watched from new until it failed."""
     if fleet.failures < 2 or not fleet.failed.all() or fleet.entry.any() or not np.ptp(fleet.exit):
         return None
     mean = fleet.hours / fleet.failures

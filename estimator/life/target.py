@@ -18,7 +18,7 @@ class Target:
 
 
 def judge_target(fleet: Fleet, calibrated: Bounds, settings: Settings) -> Target | None:
-    """`calibrated` bounds the mean life."""
+    """Return whether the calibrated bounds on the mean life show or refute the target; None without one."""
     target = settings.target_mttf_hours
     if target is None:
         return None

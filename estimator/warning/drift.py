@@ -48,7 +48,7 @@ class Drift:
         return self.baseline + self.size * _shape(times - self.onset, POWERS[self.model])
 
     def threatens(self, now: float, already: bool = False) -> bool:
-        """One that was `already` reported must ease off by half, so that a borderline case does not flap."""
+        """Whether the drift calls for an alert. One `already` reported must ease off by half, lest it flap."""
         slack = 2 if already else 1
         soon = self.limit_at is not None and self.limit_at - float(now) <= slack * _SOON_HOURS
         return self.ongoing and (soon or (self.margin_used or 0) >= _MARGIN_USED / slack)
@@ -57,7 +57,10 @@ class Drift:
 def find_drift(
     hours: ArrayLike, values: ArrayLike, limits: Limits, reference: ArrayLike | None = None, already: bool = False
 ) -> Drift:
-    """`reference` is what the whole fleet did at the same times. A drift `already` reported needs half the evidence."""
+    """Return the likeliest change in the mean of the values.
+
+    `reference` is what the whole fleet did at the same times. A drift `already` reported needs half the evidence.
+    """
     shared = np.zeros(np.shape(values)) if reference is None else np.asarray(reference, dtype=np.float64)
     times, judged = tidy(hours, np.asarray(values, dtype=np.float64) - shared)
     require(len(times), MIN_BLOCKS, "readings")

@@ -148,7 +148,7 @@ class Process:
 
 
 def forecast(hours: ArrayLike, lows: ArrayLike, highs: ArrayLike, limits: Limits, horizon_hours: float) -> Forecast:
-    """`lows` meet the lower limit and `highs` the upper: the same readings, or each hour's least and greatest."""
+    """Forecast the excursions over the horizon. `lows` meet the lower limit, and `highs` the upper."""
     if limits == Limits():
         raise ValueError("an excursion needs a lower or an upper limit")
     if not 0.001 <= horizon_hours <= MAX_HORIZON_HOURS:

@@ -119,7 +119,7 @@ def in_service(spells: Sequence[Spell]) -> Inspections:
 
 
 def fit_flow(data: Inspections, horizon_hours: float | None = None, seed: int = 0) -> Flow:
-    """The horizon is by default a quarter of the ages seen."""
+    """Fit ω(t) and forecast survival over the horizon, by default a quarter of the ages seen."""
     require(len(data.hours), MIN_INSPECTIONS, "inspections at which some items still worked")
     require(data.failed.sum(), MIN_FAILURES, "failures at ages with enough items left to compare")
     span = float(data.hours[-1])

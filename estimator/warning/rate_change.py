@@ -48,7 +48,7 @@ NOTHING = Known()
 
 
 def alarm_level(failures: int) -> float:
-    """For a watch that looks again after every failure. It rises for a long record, which is looked at more often."""
+    """Return the statistic at which to alert. It rises for a long record, which is looked at more often."""
     return _ALARM + math.log(max(1.0, failures / _ALARM_FAILURES))
 
 
@@ -60,7 +60,7 @@ def rise_statistic(gaps: Floats) -> Floats:
 def find_change(
     gaps: ArrayLike, known: Known = NOTHING, *, rise_only: bool = False, open_hours: float = 0.0, seed: int = 0
 ) -> RateChange:
-    """`open_hours` have passed since the last failure."""
+    """Return the likeliest jump in the rate of these gaps. `open_hours` have passed since the last failure."""
     hours = _usable(gaps, known)
     hours[-1] += open_hours
     splits = _Splits(hours, known)

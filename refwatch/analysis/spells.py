@@ -10,7 +10,7 @@ from collector.record.plan import Plan
 
 
 def fleet_spells(history: History, plan: Plan) -> list[UnitSpell]:
-    """All that the estimates rest on. A unit at a retired station needs no spare."""
+    """Return every spell to estimate from, with the units at retired stations marked as not running."""
     spells = all_spells(history)
     retired = {name for name, station in plan.stations.items() if station.retired}
     for spell in spells:

@@ -41,30 +41,30 @@ def import_(
     from adapters.storage.database import FILE_NAME, Database
     from refwatch.config import load_config
     from refwatch.history import station_list
-    from refwatch.history.imports import NOTHING_STORED, plan_import, stored
+    from refwatch.history.imports import NO_BASELINE, baseline, plan_import
 
     now, last = time.time(), moment_from("--until", until, hints.day_first)
     if last is not None and last > now:
         raise InputError("--until is in the future, and those hours have not been run yet")
     settings = load_config(config, offline=True)
     found = read_history(files, hints, kind, last, now)
-    if afresh and not (found.past.stays or found.past.failures or found.past.spells):
+    if afresh and not (found.rows.installations or found.rows.failures or found.rows.spells):
         raise InputError("--replace needs the history that is to take the place of the old")
     added = station_list.new_stations(found.stations, settings)
     config_text = station_list.config_with(config, added) if added else None
     stations = [each.values for each in found.stations]
     stations += [{"station": each.id} | each.model_dump(exclude={"sources", "limits"}) for each in settings.stations]
-    before = NOTHING_STORED
+    before = NO_BASELINE
     if (settings.data_dir / FILE_NAME).exists():
         with closing(Database(settings.data_dir)) as database:
-            before = database.read(stored)
+            before = database.read(baseline)
     outcome = plan_import(found, before, stations, afresh, now)
 
     def write(db: sqlite3.Connection) -> None:
         if imports.revision(db) != before.revision:
             raise RunError("another import ran meanwhile, so nothing was changed; run this one again")
-        if outcome.past != before.past:
-            imports.store(db, outcome.past)
+        if outcome.rows != before.rows:
+            imports.store(db, outcome.rows)
         readings.save(found.readings)(db)
         if config_text:  # last, so that failing to write it undoes the rest
             station_list.write_config(config, config_text)
@@ -75,7 +75,7 @@ def import_(
     document = {
         "dry_run": dry_run,
         "files": [file._asdict() for file in found.files],
-        "rows": dict(outcome.rows),
+        "rows": dict(outcome.tally),
         "stations_added": [station["id"] for station in added],
         "readings": len(found.readings),
         "groups": outcome.groups,

@@ -134,7 +134,7 @@ def add(
 
 
 def _options(context: typer.Context, config: Path, as_json: bool) -> tuple[Path, bool]:
-    """--config and --json may stand before the subcommand or after it."""
+    """Return --config and --json, whether they stood before the subcommand or after it."""
     outer_config, outer_json = context.obj
     return outer_config if config == DEFAULT_CONFIG else config, as_json or outer_json
 

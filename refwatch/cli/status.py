@@ -35,7 +35,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     from refwatch.views.stations import hours_by_station, quantity_text, station_documents
 
     loaded, database = open_record(config)
-    saved, hours, groups, firing, backlog, standing = database.read(
+    checkpoint, hours, groups, firing, backlog, standing = database.read(
         lambda db: (
             record.restore(db),
             hours_by_station(db),
@@ -45,9 +45,11 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
             orders.standing(db, time.time()),
         )
     )
-    as_of = saved.last_tick or 0.0
+    as_of = checkpoint.last_tick or 0.0
     plan = loaded.plan()
-    as_it_was = Record(replace(plan, maintenance=plan.maintenance + standing.maintenance), ManualClock(as_of), saved)
+    as_it_was = Record(
+        replace(plan, maintenance=plan.maintenance + standing.maintenance), ManualClock(as_of), checkpoint
+    )
     as_it_was.tick()
     stations, running = station_documents(as_it_was, hours), is_claimed(loaded.data_dir)
     if as_json:

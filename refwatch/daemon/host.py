@@ -25,14 +25,14 @@ def new_event_loop() -> asyncio.AbstractEventLoop:
 
 
 def on_signal(name: str, action: Callable[[], object]) -> None:
-    """Not loop.add_signal_handler, which Windows lacks, as it lacks SIGHUP."""
+    """Call `action` on the loop at this signal, where the system has it. Windows lacks add_signal_handler."""
     loop = asyncio.get_running_loop()
     if number := getattr(signal, name, None):
         signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(action))
 
 
 def allow_open_files(sources: int) -> None:
-    """Each source keeps a connection, and the usual limit is 1,024."""
+    """Raise the limit on open files to one for each source and some to spare. Raises RunError if it cannot."""
     if sys.platform == "win32":
         limit = 512  # sockets in one select()
     else:

@@ -87,7 +87,7 @@ def _ask(process: subprocess.Popen[bytes], work: Callable[[], Any]) -> Any:
 
 
 def _serve() -> None:
-    """Until the daemon closes the pipe, or dies."""
+    """Run each pickled call from standard input and write back its result, until the pipe closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches the whole group, and the daemon decides
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     with suppress(EOFError, OSError, pickle.UnpicklingError):

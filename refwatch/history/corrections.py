@@ -38,7 +38,7 @@ def parse_cause(text: str) -> Cause:
 
 
 def judge(db: sqlite3.Connection, outage_id: str, cause: Cause | None, act: Act) -> Outage:
-    """With no cause, confirm the one that the outage has."""
+    """Store and log an operator's verdict, and return the outage. With no cause, confirm the one that it has."""
     was = verdicts.find_outage(db, outage_id).cause
     outage = verdicts.give_verdict(db, outage_id, cause, act.note, act.time)
     actions.log(db, act, "confirm" if outage.cause is was else "reclassify", f"{outage.id} as {outage.cause}")

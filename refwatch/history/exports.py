@@ -13,7 +13,7 @@ from collector.record.outage import Cause
 from refwatch.analysis.spells import fleet_spells
 from refwatch.config import Config
 
-Rows = Iterator[Sequence[Any]]
+Lines = Iterator[Sequence[Any]]
 
 
 class Wanted(NamedTuple):
@@ -22,7 +22,7 @@ class Wanted(NamedTuple):
     end: float
 
 
-def _spells(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Rows:
+def _spells(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Lines:
     for s in sorted(fleet_spells(record.history(db), config.plan()), key=lambda spell: spell.group):
         confirmed = s.failure.confirmed if s.failure else None
         yield (
@@ -31,14 +31,14 @@ def _spells(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Rows:
         )  # fmt: skip
 
 
-def _outages(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Rows:
+def _outages(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Lines:
     for o in record.history(db).outages:
         if wanted.station in (None, o.station) and o.start <= wanted.end and (o.end or wanted.end) >= wanted.start:
             failed = o.cause is Cause.FAILURE
             yield o.id, o.station, iso(o.start), _time(o.end), o.cause.value, failed, o.confirmed, o.reason, o.note
 
 
-def _readings(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Rows:
+def _readings(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Lines:
     return exports.readings(db, *wanted)
 
 
@@ -71,7 +71,7 @@ def write(database: Database, config: Config, name: str, wanted: Wanted, file: T
         raise error
 
 
-def _write_json(file: TextIO, name: str, header: list[str], rows: Rows) -> None:
+def _write_json(file: TextIO, name: str, header: list[str], rows: Lines) -> None:
     file.write(f'{{"{name}": [')
     for number, row in enumerate(rows):
         file.write(f"{',' if number else ''}\n{json.dumps(dict(zip(header, row, strict=True)))}")

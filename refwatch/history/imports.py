@@ -12,41 +12,43 @@ from adapters.storage import imports, record
 from collector.clock import spoken_time
 from collector.history.identities import Spellings
 from collector.history.merge import Merged, merge
-from collector.history.rows import Conflict, LoggedFailure, Past, Stay, absorb
+from collector.history.rows import Conflict, FailureRow, InstallationRow, Rows, absorb
 from collector.history.spell_rows import all_spells
 from collector.history.spells import History, UnitSpell
 from collector.record.installation import Installation
 from refwatch.analysis.spells import by_group
 
 
-class Stored(NamedTuple):
+class Baseline(NamedTuple):
     watched: History
-    past: Past
+    rows: Rows
     revision: int
 
 
-NOTHING_STORED = Stored(History([], [], []), Past(), 0)
+NO_BASELINE = Baseline(History([], [], []), Rows(), 0)
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    past: Past  # all that is to be stored
-    rows: Counter[str]
+    rows: Rows  # all that is to be stored
+    tally: Counter[str]
     groups: list[dict[str, Any]]
     notes: list[str]
 
 
-def stored(db: sqlite3.Connection) -> Stored:
-    return Stored(record.watched(db), imports.load(db), imports.revision(db))
+def baseline(db: sqlite3.Connection) -> Baseline:
+    return Baseline(record.watched(db), imports.load(db), imports.revision(db))
 
 
 def spells_of(found: Found, until: float | None, now: float) -> list[UnitSpell]:
-    """With no record. A station list's units count from their `in_service_since`."""
+    """Return the spells that the files alone give. A station list's units count from `in_service_since`."""
     if found.readings:
         raise InputError("a table of readings says nothing of lives; estimate from spells, installations or site logs")
     listed = [each.values for each in found.stations]
-    past = replace(found.past, stays=_with_groups(found.past.stays, listed) + _in_service(listed, until or now))
-    merged = merge(NOTHING_STORED.watched, absorb(Past(), past, now)[0])
+    rows = replace(
+        found.rows, installations=_with_groups(found.rows.installations, listed) + _in_service(listed, until or now)
+    )
+    merged = merge(NO_BASELINE.watched, absorb(Rows(), rows, now)[0])
     _refuse_unplaced(merged.unplaced)
     spells = all_spells(merged.history)
     if not spells:
@@ -54,21 +56,21 @@ def spells_of(found: Found, until: float | None, now: float) -> list[UnitSpell]:
     return spells
 
 
-def plan_import(found: Found, before: Stored, stations: list[dict[str, Any]], afresh: bool, now: float) -> Outcome:
-    """`stations` are those of the config, as the rows of a station list."""
-    new = replace(found.past, stays=_with_groups(found.past.stays, stations))
+def plan_import(found: Found, before: Baseline, stations: list[dict[str, Any]], afresh: bool, now: float) -> Outcome:
+    """Work out what an import would store and change. `stations` are the config's, as rows of a station list."""
+    new = replace(found.rows, installations=_with_groups(found.rows.installations, stations))
     try:
-        past, rows = absorb(Past() if afresh else before.past, new, now)
+        rows, tally = absorb(Rows() if afresh else before.rows, new, now)
     except Conflict as error:
         raise InputError(str(error)) from None
-    merged = merge(before.watched, past)
-    earlier = merge(before.watched, before.past)
+    merged = merge(before.watched, rows)
+    earlier = merge(before.watched, before.rows)
     notes = list(found.notes)
     if unplaced := _newly(merged.unplaced, [] if afresh else earlier.unplaced):
         # A station that has not been heard yet brings its hours when it is.
         heard = {each.station for each in before.watched.installations}
         waiting = _in_service((each for each in stations if each["station"] not in heard), now)
-        _refuse_unplaced(merge(before.watched, Past(waiting, unplaced)).unplaced)
+        _refuse_unplaced(merge(before.watched, Rows(waiting, unplaced)).unplaced)
         notes.append(f"Failures that will count once refwatch has heard their station: {len(unplaced):,}.")
     notes += [
         f"The failure {_described(each)} is not counted: refwatch was watching then, and has none on record. "
@@ -79,34 +81,34 @@ def plan_import(found: Found, before: Stored, stations: list[dict[str, Any]], af
         notes.append(
             "Spells without a `unit` cannot be matched with the record, so they must be of other units or times."
         )
-    return Outcome(past, rows, _changes(earlier, merged), notes)
+    return Outcome(rows, tally, _changes(earlier, merged), notes)
 
 
-def _newly(failures: list[LoggedFailure], earlier: list[LoggedFailure]) -> list[LoggedFailure]:
+def _newly(failures: list[FailureRow], earlier: list[FailureRow]) -> list[FailureRow]:
     known = set(earlier)
     return [each for each in failures if each not in known]
 
 
-def _with_groups(stays: list[Stay], stations: Iterable[Mapping[str, Any]]) -> list[Stay]:
+def _with_groups(installations: list[InstallationRow], stations: Iterable[Mapping[str, Any]]) -> list[InstallationRow]:
     groups = {each["station"]: each["group"] for each in stations if each.get("group")}
     spellings = Spellings([Installation(station, 0, 0) for station in groups])
-    return [replace(stay, group=stay.group or groups.get(spellings.station(stay.station))) for stay in stays]
+    return [replace(row, group=row.group or groups.get(spellings.station(row.station))) for row in installations]
 
 
-def _in_service(stations: Iterable[Mapping[str, Any]], until: float) -> list[Stay]:
+def _in_service(stations: Iterable[Mapping[str, Any]], until: float) -> list[InstallationRow]:
     return [
-        Stay(each["station"], each.get("model"), each.get("serial"), each.get("group"), since, until, True)
+        InstallationRow(each["station"], each.get("model"), each.get("serial"), each.get("group"), since, until, True)
         for each in stations
         if (since := each.get("in_service_since")) is not None and since <= until
     ]
 
 
-def _described(failure: LoggedFailure) -> str:
+def _described(failure: FailureRow) -> str:
     where = f"at {failure.station}" if failure.station else f"of the unit {failure.serial}"
     return f"{where} on {spoken_time(failure.time)}"
 
 
-def _refuse_unplaced(failures: list[LoggedFailure]) -> None:
+def _refuse_unplaced(failures: list[FailureRow]) -> None:
     if failures:
         more = f" (and {len(failures) - 1:,} more like it)" if len(failures) > 1 else ""
         origin = f"{failures[0].origin}: " if failures[0].origin else ""

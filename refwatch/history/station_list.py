@@ -59,7 +59,7 @@ def _table(listed: ListedStation) -> dict[str, Any]:
 
 
 def _literal(value: Any, key: str = "") -> Any:
-    """Only a login that is wholly ${NAME} reads the environment. Any other text stays text."""
+    """Return the value with each ${NAME} escaped, except in a login that is wholly one."""
     if isinstance(value, dict):
         return {name: _literal(item, name) for name, item in value.items()}
     if isinstance(value, list):
@@ -93,7 +93,7 @@ def _toml(station: dict[str, Any]) -> str:
 
 
 def write_config(path: Path, text: str) -> None:
-    """Whole or not at all, and no more readable than it was."""
+    """Replace the config file with this text, wholly or not at all, keeping its owner and mode."""
     path = path.resolve()
     draft = path.with_name(f"{path.name}.new")
     try:

@@ -56,7 +56,7 @@ def _of_station(
     up, down, link = length(heard), 0.0, 0.0
     for outage in outages:
         span = span_of(outage, period)
-        if outage.automatic_cause is None:
+        if outage.added_by_operator:
             # An operator's addition lies on top of time that had been counted as up.
             lost = length(intersection(heard, [span]))
             up -= lost

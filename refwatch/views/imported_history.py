@@ -10,7 +10,7 @@ from collector.record.outage import Cause, Outage
 _NONE = History([], [], [])
 
 
-class Imported:
+class ImportedHistory:
     def __init__(self) -> None:
         self._kept: tuple[tuple[int, int] | None, History] = None, _NONE
 
@@ -32,20 +32,20 @@ class Imported:
 
     def before(self, db: sqlite3.Connection, revision: int, station: str, watched: History) -> History:
         """A station's history, with what was imported put in front. `revision` is the live timeline's."""
-        past = self._history(db, revision)
-        if not past.installations:
+        imported = self._history(db, revision)
+        if not imported.installations:
             return watched
         # The imported stays now hold whatever in_service_since vouched for.
         present = [replace(unit, in_service_since=None) for unit in watched.installations]
         return History(
-            [unit for unit in past.installations if unit.station == station] + present,
-            [stint for stint in past.stints if stint.station == station] + watched.stints,
-            [outage for outage in past.outages if outage.station == station] + watched.outages,
+            [unit for unit in imported.installations if unit.station == station] + present,
+            [stint for stint in imported.stints if stint.station == station] + watched.stints,
+            [outage for outage in imported.outages if outage.station == station] + watched.outages,
         )
 
     def failures(self, db: sqlite3.Connection, revision: int, group: str) -> list[Outage]:
         """A group's failures, imported or seen."""
-        past = self._history(db, revision)
-        numbers = {unit.number for unit in past.installations if unit.group == group}
-        earlier = [each for each in past.outages if each.cause is Cause.FAILURE and each.installation in numbers]
+        imported = self._history(db, revision)
+        numbers = {unit.number for unit in imported.installations if unit.group == group}
+        earlier = [each for each in imported.outages if each.cause is Cause.FAILURE and each.installation in numbers]
         return earlier + lookups.failures_of(db, group)

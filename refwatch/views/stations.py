@@ -45,18 +45,18 @@ def positions(config: Config) -> dict[str, tuple[float, float]]:
 
 def full_station_document(live: Record, subject: Station, history: History) -> Document:
     hours: dict[int, float] = defaultdict(float)
-    for work in service(history):
-        hours[work.installation.number] += (work.end - work.start) / 3600
+    for stretch in service(history):
+        hours[stretch.installation.number] += (stretch.end - stretch.start) / 3600
     failures = Counter(
         outage.installation or max((u.number for u in history.installations if u.start <= outage.start), default=0)
         for outage in history.outages
         if outage.cause is Cause.FAILURE
     )
     units = []
-    # A unit that was imported and then met is two installations, and one stay.
-    stays = [list(stay) for _, stay in groupby(history.installations, lambda each: each.unit)]
-    for stay, following in zip_longest(stays, stays[1:]):
-        last = stay[-1]
+    # A unit that was imported and then met is two installations, shown as one.
+    by_unit = [list(parts) for _, parts in groupby(history.installations, lambda each: each.unit)]
+    for parts, following in zip_longest(by_unit, by_unit[1:]):
+        last = parts[-1]
         end = following[0].start if following else None
         if isinstance(last, ImportedInstallation) and not last.in_place:
             end = last.last_seen
@@ -64,10 +64,10 @@ def full_station_document(live: Record, subject: Station, history: History) -> D
             {
                 "model": last.model,
                 "serial": last.serial,
-                "start": iso(stay[0].start),
+                "start": iso(parts[0].start),
                 "end": _time(end),
-                "hours": round(sum(hours[each.number] for each in stay), 6),
-                "failures": sum(failures[each.number] for each in stay),
+                "hours": round(sum(hours[each.number] for each in parts), 6),
+                "failures": sum(failures[each.number] for each in parts),
             }
         )
     limits = {name: list(pair) for name, pair in subject.limits.items() if all(map(math.isfinite, pair))}

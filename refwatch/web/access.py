@@ -39,7 +39,7 @@ class Access:
         return matching[0] if matching else None
 
     def session(self, role: Role) -> str:
-        """Signed with the role's token, so it outlives a restart and dies with a change of token."""
+        """Return a login cookie, signed with the role's token so that it outlives a restart but not that token."""
         return self._signed(role, str(int(self.clock.now()) + SESSION_S))
 
     def role_of_session(self, request: web.Request) -> Role | None:
@@ -53,12 +53,12 @@ class Access:
         return f"{expiry}.{hmac.new(self.tokens[role].encode(), f'{role} {expiry}'.encode(), 'sha256').hexdigest()}"
 
     def reads_are_open(self, request: web.Request) -> bool:
-        """A proxy makes the whole world look like loopback."""
+        """Whether this request may read without a token: on loopback, with no sign of a proxy."""
         proxied = self.settings.allowed_hosts or any(header in request.headers for header in _PROXY_HEADERS)
         return self.settings.on_loopback and not proxied
 
     def knows_host(self, host: str) -> bool:
-        """Against DNS rebinding, which needs a name: a bare address is always our own."""
+        """Whether the Host header is a bare address or one of our names. This stops DNS rebinding."""
         name = _host_name(f"//{host}")
         try:
             return bool(ipaddress.ip_address(name).version)

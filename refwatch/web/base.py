@@ -14,13 +14,13 @@ from collector.record.outage import Outage
 from collector.record.station import Station
 from refwatch.daemon.lifecycle import Daemon
 from refwatch.views import Document
-from refwatch.views.imported_history import Imported
+from refwatch.views.imported_history import ImportedHistory
 from refwatch.views.results import bound_over_time
 from refwatch.views.stations import full_station_document
 
 DAEMON = web.AppKey("daemon", Daemon)
 BASE_PATH = web.AppKey("base_path", str)
-IMPORTED = web.AppKey("imported", Imported)
+IMPORTED = web.AppKey("imported", ImportedHistory)
 END_OF_TIME = 1e11
 
 
@@ -35,7 +35,7 @@ def own_path(request: web.Request) -> str:
 
 
 def own_address(request: web.Request, **changes: str | int) -> str:
-    """The same with its query, in which some values may be changed."""
+    """Return `own_path` with the request's query, in which `changes` replace values."""
     query = request.rel_url.update_query(changes).raw_query_string
     return own_path(request) + (f"?{query}" if query else "")
 
@@ -48,7 +48,7 @@ def station_named(request: web.Request, station_id: str) -> Station:
 
 
 async def station_in_full(request: web.Request, station: Station) -> tuple[Document, History]:
-    """Its document, and the part of its history that refwatch saw."""
+    """Return the station's full document, and the watched part of its history."""
     monitor, imported = request.app[DAEMON].monitor, request.app[IMPORTED]
     watched = await monitor.read(lambda db: lookups.station_history(db, station.id))
     whole = await monitor.read(lambda db: imported.before(db, monitor.record.timeline.revision, station.id, watched))

@@ -50,7 +50,7 @@ def round_ticks(low: float, high: float, about: int = 5) -> list[float]:
 
 
 def survival(hours: float, mean: float, cv: float, distribution: str) -> float:
-    """Without SciPy, which would double the memory of a daemon that only draws."""
+    """Return R(hours) under DN or DM. Written without SciPy, which would double the daemon's memory."""
     if hours <= 0:
         return 1.0
     x = hours / mean

@@ -78,7 +78,7 @@ def station_map(positions: Mapping[str, tuple[float, float]], states: Mapping[st
 
 
 def _western_edge(longitudes: list[float]) -> float:
-    """The map is cut where the stations are furthest apart, which need not be the 180th meridian."""
+    """Return the longitude at which the map starts: just east of the widest gap between stations."""
     ordered = sorted(longitude % 360 for longitude in longitudes)
     return max(pairwise([ordered[-1] - 360, *ordered]), key=lambda pair: pair[1] - pair[0])[1]
 

@@ -16,7 +16,7 @@ from refwatch.analysis.estimates import ESTIMATE
 from refwatch.config import Config
 from refwatch.views import Document
 from refwatch.views.availability import availability, span_of
-from refwatch.views.imported_history import Imported
+from refwatch.views.imported_history import ImportedHistory
 from refwatch.views.results import bound_over_time
 from refwatch.web import charts
 from refwatch.web.templating import templates
@@ -25,7 +25,7 @@ _DEFAULT_S = 30 * DAY
 
 
 def period_of(db: sqlite3.Connection, start: float | None, end: float | None) -> Interval:
-    """The record says nothing past the daemon's last step, so no period reaches beyond it."""
+    """Return the report's period from the given ends, cut off at the daemon's last step."""
     last = load_state(db, record.LAST_TICK, float)
     if last is None:
         raise InputError("nothing is on record yet; `refwatch run` starts the record")
@@ -43,7 +43,7 @@ def document(db: sqlite3.Connection, config: Config, period: Interval) -> Docume
     outages, stints = lookups.outages_during(db, *period), lookups.stints_during(db, *period)
     installed = {unit.station for unit in record.installations(db) if unit.start < period[1]}
     names = sorted(installed | {name for name, station in plan.stations.items() if not station.retired})
-    stations = availability(names, stints, outages, Blindness(lookups.blind_spells(db)), plan, period)
+    stations = availability(names, stints, outages, Blindness(lookups.blind_periods(db)), plan, period)
     up, down = sum(each.up_hours for each in stations), sum(each.down_hours for each in stations)
     runs = lookups.results_as_of(db, ESTIMATE, period[1] + _grace(db, period))
     return {
@@ -59,7 +59,7 @@ def document(db: sqlite3.Connection, config: Config, period: Interval) -> Docume
 
 
 def _grace(db: sqlite3.Connection, period: Interval) -> float:
-    """The newest estimate may have been made just after the last step."""
+    """Return how far past the period to look for an estimate: the newest may come just after the last step."""
     return HOUR if period[1] == load_state(db, record.LAST_TICK, float) else 0.0
 
 
@@ -70,7 +70,7 @@ def _by_cause(outages: list[Outage], period: Interval) -> list[Document]:
 
 
 def html(db: sqlite3.Connection, config: Config, period: Interval) -> str:
-    report, imported = document(db, config, period), Imported()
+    report, imported = document(db, config, period), ImportedHistory()
     until = period[1] + _grace(db, period)
     groups = [
         charts.of_group(group, bound_over_time(db, group["group"], until), imported.failures(db, 0, group["group"]))

@@ -16,7 +16,7 @@ from adapters.http import FEED_REPLY_BYTES
 from adapters.storage.orders import NotOnRecord
 from refwatch.config.data_dir import READ_TOKEN_FILE, TOKEN_FILE, generated_token
 from refwatch.daemon.lifecycle import Daemon
-from refwatch.views.imported_history import Imported
+from refwatch.views.imported_history import ImportedHistory
 from refwatch.web import api, health, login, openapi, operations, pages
 from refwatch.web.access import ACCESS, Access, Role, guard
 from refwatch.web.base import BASE_PATH, DAEMON, IMPORTED, own_address, own_path
@@ -77,7 +77,7 @@ def application(daemon: Daemon) -> web.Application:
     }
     app = web.Application(middlewares=[_explain_errors, guard], client_max_size=FEED_REPLY_BYTES)
     app[DAEMON], app[BASE_PATH] = daemon, settings.base_path
-    app[IMPORTED] = Imported()
+    app[IMPORTED] = ImportedHistory()
     app[ACCESS] = Access(settings, tokens, monitor.clock, f"refwatch_{monitor.instance}")
     app.on_response_prepare.append(_secure)
     routes = [route for module in (api, operations, openapi, health, login, pages) for route in module.routes]

@@ -9,8 +9,8 @@ from adapters.storage.schema import migrate
 from collector.alerts.book import Alert
 from collector.alerts.degradation import Trend
 from collector.alerts.notifier import Thread
-from collector.history.rows import LoggedFailure, Stay, TabulatedSpell
-from collector.record.blindness import BlindSpell
+from collector.history.rows import FailureRow, InstallationRow, SpellRow
+from collector.record.blindness import BlindPeriod
 from collector.record.changes import Verdict
 from collector.record.installation import Installation, Stint
 from collector.record.outage import Evidence
@@ -20,10 +20,10 @@ from collector.record.station import StationState
 _DATACLASSES = {
     "alerts": Alert,
     "alert_threads": Thread,
-    "blind_spells": BlindSpell,
-    "imported_failures": LoggedFailure,
-    "imported_spells": TabulatedSpell,
-    "imported_stays": Stay,
+    "blind_spells": BlindPeriod,
+    "imported_failures": FailureRow,
+    "imported_spells": SpellRow,
+    "imported_stays": InstallationRow,
     "installations": Installation,
     "outages.evidence": Evidence,
     "state.problems": Problem,

@@ -17,7 +17,7 @@ _MOVES = {
 def describe(
     drift: Drift, now: float, alarming: bool, subject: str = "value", unit: str = "", dated: bool = True
 ) -> Finding:
-    """Times are in hours: since 1970 if they are `dated`."""
+    """Return the drift as a finding. Times are in hours: since 1970 if they are `dated`."""
 
     def spoken(hours: float) -> str:
         return day(hours * HOUR) if dated else f"hour {round(hours, 1):,g}"

@@ -10,7 +10,7 @@ _SHARE_OUTSIDE = 0.05  # a value that stays outside crosses seldom, and is no be
 
 
 def describe(forecast: Forecast, subject: str = "value", alarm_count: float = 1.0, already: bool = False) -> Finding:
-    """A forecast that was `already` reported must fall by half, so that a borderline case does not flap."""
+    """Return the forecast as a finding. One `already` reported must fall by half, so that it does not flap."""
     share, test = forecast.hours_outside / forecast.horizon_hours, forecast.backtest
     alarming = max(forecast.count / alarm_count, share / _SHARE_OUTSIDE) >= (0.5 if already else 1)
     ahead = f"In the next {period(forecast.horizon_hours)} the {subject}"

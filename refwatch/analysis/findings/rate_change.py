@@ -8,7 +8,7 @@ from refwatch.analysis.wording import hours_text, rough
 
 
 def describe(change: RateChange, shown: bool, began: str = "", sought: str = "jump") -> Finding:
-    """`began` says when failure k was, where that is known as a date."""
+    """Return the change as a finding. `began` says when failure k was, where that is known as a date."""
     if not shown:
         text = (
             f"These {change.failures:,} failures do not show a {sought} in the rate (p = {change.p_value:.2g}). "

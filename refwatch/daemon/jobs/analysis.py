@@ -34,7 +34,7 @@ class AnalysisJob(Job):
 
     @abstractmethod
     def work(self, now: float) -> Callable[[], Findings] | None:
-        """None if there is nothing to analyse."""
+        """Return the picklable call that gives the findings, or None if there is nothing to analyse."""
 
     def judge(self, findings: Findings) -> Iterable[Condition | Hold]:
         return ()

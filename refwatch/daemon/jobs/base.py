@@ -20,7 +20,7 @@ class Job(ABC):
 
     @abstractmethod
     async def run(self) -> None:
-        """Anything slow belongs in a thread: the polls share this event loop."""
+        """Do the job once. Hand anything slow to `monitor.run_apart`, since the polls share this event loop."""
 
     def is_due(self) -> bool:
         return self.monitor.clock.monotonic() - self._last_run >= self.every

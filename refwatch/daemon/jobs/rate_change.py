@@ -7,7 +7,7 @@ from pathlib import Path
 
 from collector.alerts.book import Condition
 from collector.clock import HOUR, iso
-from collector.history.spells import Work, service, spells
+from collector.history.spells import Service, service, spells
 from collector.record.outage import Outage
 from refwatch.analysis.findings import WARNING, Finding, lacking
 from refwatch.analysis.wording import day
@@ -42,17 +42,17 @@ class RateChangeJob(AnalysisJob):
 
 def rate_changes(data_dir: Path, now: float, firing: frozenset[tuple[str, ...]]) -> Findings:
     history = history_in(data_dir)
-    work: dict[str, list[Work]] = defaultdict(list)
+    served: dict[str, list[Service]] = defaultdict(list)
     failures: dict[str, list[Outage]] = defaultdict(list)
     for stretch in service(history):
-        work[stretch.installation.group].append(stretch)
+        served[stretch.installation.group].append(stretch)
     for spell in spells(history):
         if spell.failure:
             failures[spell.group].append(spell.failure)
-    return {group: _watch(work[group], failures[group], now, (group,) in firing) for group in work}
+    return {group: _watch(served[group], failures[group], now, (group,) in firing) for group in served}
 
 
-def _watch(work: list[Work], failures: list[Outage], now: float, already: bool) -> Finding:
+def _watch(served: list[Service], failures: list[Outage], now: float, already: bool) -> Finding:
     import numpy as np
 
     from estimator.sufficiency import TooLittleData
@@ -60,7 +60,7 @@ def _watch(work: list[Work], failures: list[Outage], now: float, already: bool) 
     from refwatch.analysis.findings.rate_change import describe
 
     failures = sorted(failures, key=lambda outage: outage.start)
-    starts, ends = (np.array([(stretch.start, stretch.end) for stretch in work]).T - now) / HOUR
+    starts, ends = (np.array([(stretch.start, stretch.end) for stretch in served]).T - now) / HOUR
     worked = operating_hours(starts, ends, [(outage.start - now) / HOUR for outage in failures] + [0])
     *gaps, open_hours = np.maximum(np.diff(worked, prepend=0).round(3), 0)[-_WINDOW - 1 :]
     failures = failures[-_WINDOW:]

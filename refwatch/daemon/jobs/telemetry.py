@@ -166,7 +166,7 @@ def _recent(
 
 
 def _fleet_temperature(database: Database, hour: int, gauges: list[Gauge]) -> "Floats":
-    """For each hour of the window, with the present one last. A large fleet is sampled evenly."""
+    """Return the fleet's median temperature in each hour of the window. A large fleet is sampled evenly."""
     import numpy as np
 
     from estimator.sufficiency import TooLittleData

@@ -81,7 +81,7 @@ class Intake:
         self._report(error.kind, str(error))
 
     def _lose_sight(self, mountpoint: str, reason: str) -> None:
-        """Blame the caster, unless other streams have come through it since this one was first shut out."""
+        """Mark the caster as lost, or only this mountpoint if other streams have come through since it failed."""
         record, caster = self._monitor.record, self.origin.path
         alone = record.blindness.is_lost(mountpoint) or (self._shut_out and not record.blindness.is_lost(caster))
         record.blindness.lose(mountpoint if alone else caster, reason, record.now())

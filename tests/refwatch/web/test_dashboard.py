@@ -10,7 +10,7 @@ from scipy import stats
 
 from adapters.storage import imports, results
 from collector.clock import ManualClock, iso
-from collector.history.rows import Past, Stay
+from collector.history.rows import InstallationRow, Rows
 from collector.reading import PUSHED, Reading
 from refwatch.web import charts, fleet
 from tests.support.browser import browser_page
@@ -158,9 +158,9 @@ async def test_stored_analyses_show_on_their_pages(daemon):
 
 async def test_imported_units_and_failures_show_too(daemon):
     start = T0 - 2000 * DAY
-    stay = Stay("A", "<b>M</b>", "old-1", None, start, start + 100 * DAY, in_place=False, failed=True)
+    row = InstallationRow("A", "<b>M</b>", "old-1", None, start, start + 100 * DAY, in_place=False, failed=True)
     before = await get_json(f"{daemon.url}/api/v1/stations/A")
-    await daemon.monitor.journal.apply(lambda db: imports.store(db, Past(stays=[stay], failures=[], spells=[])))
+    await daemon.monitor.journal.apply(lambda db: imports.store(db, Rows(installations=[row], failures=[], spells=[])))
     station = await get_json(f"{daemon.url}/api/v1/stations/A")
     old, present = station["units"]
     assert (old["serial"], old["end"], old["hours"], old["failures"]) == ("old-1", iso(start + 100 * DAY), 2400, 1)
