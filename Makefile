@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint mutants
 
 install: .venv/.installed
 
@@ -21,3 +21,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# PART is collector or estimator/life, and only its own tests may catch its mutants.
+PART ?= collector
+mutants: install
+	rm -rf mutants
+	PYTEST_ADDOPTS='-o testpaths=tests/$(PART)' $(BIN)/mutmut run '$(subst /,.,$(PART)).*'
