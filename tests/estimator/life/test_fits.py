@@ -12,14 +12,8 @@ from scipy import optimize, stats
 from estimator import Settings, Spell, estimate, fit
 from estimator.life.fleet import Fleet
 from estimator.life.samples import kaplan_meier
+from tests.estimator.life.scipy_laws import SCIPY
 from tests.support.shared import shared
-
-SCIPY = {
-    "dn": lambda scale, cv: stats.invgauss(cv**2, scale=scale / cv**2),
-    "dm": lambda scale, cv: stats.fatiguelife(cv, scale=scale),
-    "weibull": lambda scale, shape: stats.weibull_min(shape, scale=scale),
-    "lognormal": lambda scale, sigma: stats.lognorm(sigma, scale=scale),
-}
 
 
 def sample(law, size, seed=1, late=0):

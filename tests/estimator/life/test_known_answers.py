@@ -5,11 +5,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 import pytest
-from scipy.stats import fatiguelife, invgauss
+from scipy.stats import fatiguelife
 
 from estimator import Settings, Spell, cv_from_shares, estimate, units_needed
 from estimator.life import dm, dn
 from estimator.life.planning import exact_units_needed
+from tests.estimator.life.scipy_laws import life
 
 REFERENCE = Path(__file__).parent / "reference"
 CASES = json.loads((REFERENCE / "estimates.json").read_text())
@@ -18,10 +19,6 @@ EIGHT = [Spell(4320, count=8)]
 
 def rows(name):
     return list(csv.DictReader((REFERENCE / name).read_text().splitlines()))
-
-
-def life(mean, cv):
-    return invgauss(cv**2, scale=mean / cv**2)
 
 
 @pytest.mark.parametrize("case", CASES["cases"], ids=lambda case: case["name"])
