@@ -115,7 +115,6 @@ function switchTheme() {
   const root = document.documentElement;
   const dark = (root.dataset.theme ?? (matchMedia("(prefers-color-scheme: dark)").matches && "dark")) === "dark";
   root.dataset.theme = dark ? "light" : "dark";
-  document.dispatchEvent(new Event("themed"));
   localStorage.refwatchTheme = root.dataset.theme;
 }
 

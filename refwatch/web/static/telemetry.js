@@ -1,90 +1,58 @@
-// A station's charts: the mean as a line, the extremes as a band, and the limits dashed.
+// A station's charts: loads their data, and moves one cursor through all of them by mouse, touch or keyboard.
 
-const HEIGHT = 190;
-const POINTS = 500;
-const TIME_LABELS = [
-  [365 * 86400, "{YYYY}", null, null, null, null, null, null, 1],
-  [28 * 86400, "{MMM}", "\n{YYYY}", null, null, null, null, null, 1],
-  [86400, "{D} {MMM}", null, null, null, null, null, null, 1],
-  [60, "{HH}:{mm}", "\n{D} {MMM}", null, "\n{D} {MMM}", null, null, null, 1],
-  [1, "{HH}:{mm}:{ss}", null, null, null, null, null, null, 1],
-];
+import { drawPlot } from "./plot.js";
+
+const POINTS = 500; // the most that the server sends
+const KEY_STEPS = { ArrowLeft: -1, ArrowRight: 1, PageDown: -25, PageUp: 25, Home: -Infinity, End: Infinity };
+const boxes = document.querySelectorAll(".plot");
 const plots = new Map();
 let shown = null;
+let pointedTime = null; // not a row, as a refresh renumbers those
 
-// A canvas cannot use the style sheet's colours until the browser has resolved them.
-function colour(name) {
-  const probe = document.body.appendChild(document.createElement("span"));
-  probe.style.color = `var(--${name})`;
-  const resolved = getComputedStyle(probe).color;
-  probe.remove();
-  return resolved;
+function nearestRow(moment) {
+  const distances = shown.series.time.map((time) => Math.abs(time - moment));
+  return distances.indexOf(Math.min(...distances));
 }
 
-function drawLimits(plot, limits, stroke) {
-  const { ctx, bbox } = plot;
-  ctx.save();
-  ctx.strokeStyle = stroke;
-  ctx.lineWidth = devicePixelRatio;
-  ctx.setLineDash([6 * devicePixelRatio, 4 * devicePixelRatio]);
-  ctx.beginPath();
-  for (const y of limits.map((limit) => plot.valToPos(limit, "y", true))) {
-    if (y < bbox.top || y > bbox.top + bbox.height) continue;
-    ctx.moveTo(bbox.left, y);
-    ctx.lineTo(bbox.left + bbox.width, y);
+// A row's time and its values, as two texts.
+function describe({ quantity, unit }, row) {
+  const { time, [quantity]: values } = shown.series;
+  const when = `${new Date(time[row] * 1000).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+  if (values.mean[row] === null) return [when, "no reading"];
+  const parts = ["mean", "min", "max"].map((part) => `${part} ${Number(values[part][row].toFixed(2))} ${unit}`.trim());
+  return [when, parts.join(" · ")];
+}
+
+function pointAt(moment) {
+  pointedTime = moment;
+  for (const [box, plot] of plots) {
+    const row = moment === null ? null : nearestRow(moment);
+    const texts = row === null ? ["", ""] : describe(box.dataset, row);
+    plot.mark(row);
+    box.querySelectorAll(".readout span").forEach((span, n) => (span.textContent = texts[n]));
+    box.ariaValueMax = shown.series.time.length - 1;
+    box.ariaValueNow = row ?? box.ariaValueMax;
+    box.ariaValueText = texts.join(" ");
   }
-  ctx.stroke();
-  ctx.restore();
 }
 
-function draw(box) {
-  const { time, [box.dataset.quantity]: values } = shown.series;
-  plots.get(box)?.destroy();
-  plots.delete(box);
-  box.hidden = values.mean.every((value) => value === null);
-  box.nextElementSibling.hidden = !box.hidden;
-  if (box.hidden) return;
-  const limits = box.dataset.limits.split(" ").filter(Boolean).map(Number);
-  const [line, limitColour] = [colour("accent"), colour("bad")];
-  const axis = { stroke: colour("muted"), grid: { stroke: colour("line"), width: 1 }, ticks: { show: false } };
-  const value = (_, number) => (number === null ? "–" : `${+number.toFixed(1)} ${box.dataset.unit}`);
-  const edge = { value, width: 0, stroke: "transparent", points: { show: false } };
-  const options = {
-    width: box.clientWidth,
-    height: HEIGHT,
-    tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
-    cursor: { y: false, drag: { x: false }, sync: { key: "station" } },
-    scales: {
-      x: { range: [shown.from, shown.to] },
-      y: { range: (_, low, high) => withNearestLimit(low, high, limits) },
-    },
-    axes: [{ ...axis, values: TIME_LABELS, size: 40, space: 60 }, { ...axis, size: 40, space: 24 }],
-    series: [
-      { label: "UTC", value: "{YYYY}-{MM}-{DD} {HH}:{mm}" },
-      { label: "Mean", value, stroke: line, width: 1.6, points: { show: true, filter: lonePoints, size: 4, fill: line } },
-      { label: "Min", ...edge },
-      { label: "Max", ...edge },
-    ],
-    bands: [{ series: [3, 2], fill: line.replace("rgb(", "rgba(").replace(")", ", 0.22)") }],
-    hooks: { draw: [(plot) => drawLimits(plot, limits, limitColour)] },
-  };
-  plots.set(box, new uPlot(options, [time, values.mean, values.min, values.max], box));
-}
-
-// Both limits together would flatten the line.
-function withNearestLimit(low, high, limits) {
-  const nearest = limits.length ? limits[low - limits[0] < limits[1] - high ? 0 : 1] : low;
-  return uPlot.rangeNum(Math.min(low, nearest), Math.max(high, nearest), 0.1, true);
-}
-
-// A reading between two gaps has no line to show it.
-function lonePoints(plot, series) {
-  const values = plot.data[series];
-  return [...values.keys()].filter((n) => values[n] !== null && values[n - 1] == null && values[n + 1] == null);
+function pointAtRow(row) {
+  const { time } = shown.series;
+  pointAt(time[Math.max(0, Math.min(row, time.length - 1))]);
 }
 
 function drawAll() {
-  if (shown) document.querySelectorAll(".plot").forEach(draw);
+  if (!shown) return;
+  plots.clear();
+  for (const box of boxes) {
+    const { time, [box.dataset.quantity]: values } = shown.series;
+    box.hidden = values.mean.every((value) => value === null);
+    box.nextElementSibling.hidden = !box.hidden;
+    if (box.hidden) continue;
+    const limits = box.dataset.limits.split(" ").filter(Boolean).map(Number);
+    plots.set(box, drawPlot(box.querySelector("svg"), { from: shown.from, to: shown.to, time, values, limits }));
+  }
+  pointAt(pointedTime);
 }
 
 async function load() {
@@ -101,8 +69,27 @@ async function load() {
   }
 }
 
+function followPointer({ target, clientX }) {
+  pointAt(plots.get(target.closest(".plot"))?.timeAt(clientX) ?? null);
+}
+
+function followKey(event) {
+  if (!shown || event.altKey || event.ctrlKey || event.metaKey) return;
+  if (event.key === "Escape") pointAt(null);
+  if (!(event.key in KEY_STEPS)) return;
+  event.preventDefault();
+  pointAtRow(nearestRow(pointedTime ?? shown.to) + KEY_STEPS[event.key]);
+}
+
+for (const box of boxes) {
+  box.addEventListener("pointermove", followPointer);
+  // A lifted finger leaves the values standing, until the next touch.
+  box.addEventListener("pointerleave", (event) => event.pointerType === "touch" || pointAt(null));
+  box.addEventListener("keydown", followKey);
+  box.addEventListener("focus", () => shown && pointAt(pointedTime ?? shown.to));
+  box.addEventListener("blur", (event) => plots.has(event.relatedTarget) || pointAt(null));
+}
+document.addEventListener("pointerdown", followPointer);
 document.addEventListener("refreshed", load);
-document.addEventListener("themed", drawAll);
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawAll);
-addEventListener("resize", () => plots.forEach((plot, box) => plot.setSize({ width: box.clientWidth, height: HEIGHT })));
+new ResizeObserver(drawAll).observe(boxes[0].closest(".columns"));
 load();

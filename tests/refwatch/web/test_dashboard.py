@@ -111,7 +111,7 @@ async def test_a_reader_finds_a_station_among_2000_on_any_screen(daemon):
 
         await page.locator("#map .marker.failed").click()
         await expect(page.locator("h1")).to_contain_text(HOSTILE)
-        await expect(page.locator("[data-quantity=voltage_v] canvas")).to_be_visible()
+        await expect(page.locator("[data-quantity=voltage_v] .band")).to_be_visible()
         await expect(page.locator("[data-quantity=satellites] + .empty")).to_be_visible()
         async with page.expect_response(re.compile(f"/series\\?from={int(daemon.monitor.clock.now() - 365 * DAY)}&")):
             await page.get_by_role("link", name="1 year").click()
