@@ -44,19 +44,24 @@ class Network:
         values.setdefault("uptime_s", self.uptime(station) // 60 * 60)
         self.record.observe(via, Reading(station, **values))
 
-    def run(self, seconds, answering="A", step=MINUTE, **values):
-        """Let time pass while these stations answer at each step."""
-        for _ in range(round(seconds / step)):
-            self.clock.advance(step)
+    def run(self, seconds, answering="A", step=None, **values):
+        """Let time pass while these stations answer at each step: a minute, or `down_after` in a run of hours."""
+        step = step or (self.plan.rules.down_after if seconds > HOUR else MINUTE)
+        for passed in range(0, round(seconds), round(step)):
+            self.clock.advance(min(step, seconds - passed))
             for station in answering:
                 self.hear(station, **values)
             self.tick()
 
     def start(self, answering="A", **values):
         """First contact, and one healthy hour."""
+        self.meet(answering, **values).run(HOUR, answering, **values)
+        return self
+
+    def meet(self, answering="A", **values):
+        """First contact alone."""
         for station in answering:
             self.hear(station, **values)
-        self.run(HOUR, answering, **values)
         return self
 
     def silence(self, seconds):
@@ -96,6 +101,14 @@ class Network:
         return [outage.cause.value for outage in self.outages]
 
     @property
+    def gaps(self):
+        """Each outage's cause, and its start and end in minutes from T0."""
+        return [
+            (each.cause.value, *(time and round((time - T0) / MINUTE, 2) for time in (each.start, each.end)))
+            for each in self.outages
+        ]
+
+    @property
     def spells(self):
         return spells(tables.history(self.save()))
 
@@ -107,6 +120,9 @@ class Network:
 
     def hours(self, station="A"):
         return round(station_hours(tables.history(self.save())).get(station, 0), 2)
+
+    def minutes(self, station="A"):
+        return round(60 * station_hours(tables.history(self.save())).get(station, 0), 2)
 
     def state(self, station="A"):
         return self.record.state_of(self.record.stations[station])

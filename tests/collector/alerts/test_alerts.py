@@ -1,3 +1,5 @@
+import pytest
+
 from collector.alerts.degradation import Trend
 from collector.clock import DAY
 from collector.record.plan import Plan
@@ -93,3 +95,21 @@ def test_methods_are_never_compared_with_each_other():
 
 def test_new_settings_start_afresh():
     assert levels((0, 100, None), (1, 70, 1), (2, 40, 1), settings="aab") == [0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("runs", "expected"),
+    [
+        ([(0, 100, -500), (89.9, 80, -500)], [0, 1]),
+        ([(0, 100, -500), (90, 80, -500)], [0, 0]),
+        ([(0, 100, -500), (50, 100, -500), (100, 80, -500)], [0, 0, 1]),
+        ([(89.9, 100, 0), (90, 100, 0)], [1, 0]),
+        ([(0, 100, -500), (1, 80, -500), (2, 72.1, -500), (3, 72, -500)], [0, 1, 1, 2]),
+        ([(0, 100, -500), (1, 70, -500), (2, 85, -500), (3, 76, -500)], [0, 1, 1, 2]),
+        ([(0, 100, None), (1, 80, None), (2, 79, 2), (3, 79, 2)], [0, 1, 2, 2]),
+        ([(0, 100, None), (1, 100, 1), (2, 100, 1), (3, 99, 1)], [0, 1, 0, 0]),
+        ([(0, 100, None), (1, 99, 1), (2, 100, 1), (3, 100, None), (4, 99, 4)], [0, 1, 0, 0, 1]),
+    ],
+)
+def test_a_drop_is_measured_from_the_best_of_90_days_and_then_from_the_best_since_the_notice(runs, expected):
+    assert levels(*runs) == expected

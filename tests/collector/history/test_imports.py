@@ -6,62 +6,11 @@ from hypothesis import strategies as st
 
 from adapters.storage import imports, record, verdicts
 from collector.history.merge import merge
-from collector.history.rows import Conflict, FailureRow, InstallationRow, Rows, SpellRow, absorb
+from collector.history.rows import Conflict, Rows, SpellRow, absorb
 from collector.history.spell_rows import all_spells
-from collector.history.spells import History
 from collector.record.outage import Cause
-from tests.support.network import DAY, HOUR, T0, Network
-
-NOTHING = History([], [], [])
-
-
-def day(number):
-    return T0 + number * DAY
-
-
-def installed(start, end, station="A", serial="1", *, there=False, failed=None, model="GR50"):
-    return InstallationRow(station, model, serial, None, day(start), day(end), there, failed)
-
-
-def failure(time, end=None, station="A", serial=None, **more):
-    return FailureRow(station, serial, day(time), None if end is None else day(end), **more)
-
-
-def lives(spells):
-    """Each spell's entry and exit age in days, and how it ended."""
-
-    def ending(s):
-        return "failed" if s.failure else "unexplained" if s.unexplained else "retired" if s.retired else "running"
-
-    return sorted((round(s.entry_hours / 24, 1), round(s.hours / 24, 1), ending(s)) for s in spells)
-
-
-def alone(*installations, failures=()):
-    merged = merge(NOTHING, Rows(list(installations), list(failures)))
-    assert not merged.unplaced
-    return lives(all_spells(merged.history))
-
-
-def imported(net, installations=(), failures=(), spells=()):
-    imports.store(net.save(), Rows(list(installations), list(failures), list(spells)))
-    return all_spells(record.history(net.db))
-
-
-def watched(days=2, serial="1", **plan):
-    net = Network(**plan)
-    net.hear(serial=serial)
-    net.run(days * DAY, step=240, serial=serial)
-    return net
-
-
-def with_a_failure(**plan):
-    """It works for 2 days, is down for 2 and works for 1."""
-    net = watched(**plan)
-    net.run(2 * DAY, "", step=240)
-    net.reboot()
-    net.run(DAY, step=240, serial="1")
-    assert net.failures == 1
-    return net
+from tests.support.history import NOTHING, alone, day, failure, imported, installed, lives, watched, with_a_failure
+from tests.support.network import DAY, HOUR
 
 
 def test_a_moved_unit_keeps_its_age_and_only_its_last_removal_is_in_doubt():

@@ -192,7 +192,8 @@ def test_a_repaired_unit_starts_again_at_age_zero():
 
 def test_a_reported_failure_is_confirmed_at_once_and_counted_once():
     net = Network().start(via=FEED)
-    net.run(2 * DAY, via=FEED, status="failed", uptime_s=None)
+    for seconds in (MINUTE, 2 * DAY):
+        net.run(seconds, via=FEED, status="failed", uptime_s=None)
     assert (net.causes, net.outages[0].confirmed, net.hours()) == (["failure"], True, 1.02)
     net.run(MINUTE, via=FEED)  # even though its counter ran on
     assert (net.causes, net.state(), net.alerts("ReceiverFailed")) == (["failure"], "up", ["firing", "resolved"])
