@@ -21,9 +21,9 @@ def hours(net, start=0, end=None, **config):
 def test_a_link_cut_is_down_and_a_stopped_daemon_is_neither():
     net = Network().start()
     net.silence(2 * HOUR)
-    net.run(3 * HOUR)
+    net.run(3 * HOUR, step=MINUTE)
     net.restart(after=4 * HOUR)
-    net.run(2 * HOUR)
+    net.run(2 * HOUR, step=MINUTE)
     assert net.causes == ["link", "blind"]
     assert hours(net) == [6, 2, 2, 4]
     assert hours(net, 2, 4) == [1, 1, 1, 0]
