@@ -209,3 +209,30 @@ def test_a_problem_is_news_once_for_each_kind_and_is_saved_when_it_could_change_
 )
 def test_a_duration_is_told_in_the_largest_unit_of_which_it_has_two(seconds, words):
     assert spoken_duration(seconds) == words
+
+
+def test_a_failure_that_is_over_when_it_is_found_still_fires():
+    net = Network(plan=Plan(Rules(swap_within=MINUTE))).meet(serial="1")
+    net.silence(2 * MINUTE)
+    net.run(2 * MINUTE, serial="2")
+    assert net.alerts("ReceiverFailed") == ["firing", "resolved"]
+
+
+def test_a_station_that_is_down_in_maintenance_fires_only_after_it():
+    net = Network(plan=Plan(maintenance=(Maintenance(T0 + 5.5 * MINUTE, T0 + 8 * MINUTE),))).meet()
+    net.silence(7 * MINUTE)
+    assert net.notices == []
+    net.silence(MINUTE)
+    assert net.alerts("StationDown") == ["firing"]
+
+
+def test_a_feed_that_is_lost_again_between_two_ticks_stays_one_alert():
+    net = Network().meet()
+    for path in ("mqtt", "spider"):
+        net.record.blindness.lose(path, "no connection", T0)
+    net.run(6 * MINUTE)
+    for path in ("mqtt", "spider"):
+        net.record.blindness.regain(path, net.clock.now())
+        net.record.blindness.lose(path, "no connection", net.clock.now())
+    net.run(MINUTE)
+    assert net.alerts("CollectorBlind") == ["firing", "firing"]

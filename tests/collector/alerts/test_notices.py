@@ -1,5 +1,7 @@
 """From conditions to what the hooks hear. A timeline has one character for each minute."""
 
+from dataclasses import replace
+
 import pytest
 
 from collector.alerts.book import Alert, AlertBook, Condition, Hold
@@ -12,10 +14,10 @@ def condition(name="StationDown", station="A", level=0):
     return Condition(name, {"station": station}, "warning", "It is silent", "Look.", {"group": "GR50"}, level)
 
 
-def notices(timeline, name, repeat=None, restarting=False):
+def notices(timeline, name, repeat=None, restarting=False, window=8):
     """In: `x` wrong, `X` worse, `m` wrong but muted, `a` wrong and acknowledged, `?` no data, `.` well."""
     book, notifier, saved, acknowledged = AlertBook(), Notifier(), {}, set()
-    pacing = Pacing(2 * MINUTE, 8 * MINUTE, repeat and repeat * MINUTE)
+    pacing = Pacing(2 * MINUTE, window * MINUTE, repeat and repeat * MINUTE)
     for minute, sign in enumerate(timeline):
         now = T0 + minute * MINUTE
         found = {".": [], "?": [Hold(name, {"station": "A"})], "X": [condition(name, level=1)]}
@@ -131,3 +133,23 @@ def test_a_firing_source_inhibits_the_targets_that_agree_with_it_but_not_its_lik
     rules = [Inhibition({"alertname": "StationDown"}, {"station": station}, equal) for station in "AB"]
     is_inhibited = inhibitor(rules, [Alert(condition(firing), 0)])
     assert is_inhibited(Alert(condition(*asked), 0).labels) is inhibited
+
+
+def test_a_station_that_drops_out_three_times_within_the_flap_window_stays_firing():
+    minutes = notices("x...x...x.....", "StationDown", window=9)
+    assert [minute for minute, sent in enumerate(minutes) if sent] == [0, 3, 4, 7, 8]
+
+
+def test_alerts_of_two_stations_are_told_and_repeated_apart_and_forgotten_after_the_flap_window():
+    notifier, alerts = Notifier(), [Alert(condition(station=station), 0) for station in "AB"]
+
+    def sent(changes, now):
+        return notifier.notices(changes, Pacing(0, 100, 10), lambda alert: False, (), now)
+
+    assert sent(alerts, 0) == sent([], 10) == notifier.told == alerts
+    resolved = [replace(alert, ends_at=15) for alert in alerts]
+    assert (sent(resolved, 15), notifier.told) == (resolved, [])
+    for now, remembered in ((114, 2), (115, 0)):
+        sent([], now)
+        assert len(notifier.threads) == remembered
+    assert list(notifier.take_changes().values()) == [None, None]

@@ -6,6 +6,7 @@ from collector.history.rows import Conflict, Rows, SpellRow, absorb
 from collector.history.spell_rows import all_spells
 from collector.history.spells import History, UnitSpell
 from tests.support.history import day, failure, imported, installed, lives, watched, with_a_failure
+from tests.support.network import DAY
 
 
 @pytest.mark.parametrize(
@@ -99,7 +100,16 @@ def test_the_two_watched_days_come_off_the_end_of_their_units_table(rows, expect
     assert {spell.group for spell in spells} <= {"GR50", "NetR9"}
 
 
-@pytest.mark.parametrize(("told", "failures"), [(1.9, 2), (2, 1)])
+@pytest.mark.parametrize(("told", "failures"), [(1.9, 2), (2 - 0.5 / DAY, 1), (2, 1)])
 def test_a_tables_last_failure_is_the_recorded_one_unless_the_table_is_older(told, failures):
     spells = imported(with_a_failure(), spells=[row(52, True, told=told)])
     assert sum(bool(spell.failure) for spell in spells) == failures
+
+
+def test_each_units_table_is_matched_beside_rows_of_others():
+    net = watched()
+    net.meet(serial="2").run(DAY, serial="2")
+    rows = [row(100, told=3), row(50, unit="2", told=3), row(7, unit="3")]
+    assert [life[:2] for life in lives(imported(net, [installed(-9, -1, "B", "4")], spells=rows))] == [
+        (0, 7), (0, 8), (0, 49), (0, 98), (49, 50), (98, 100),
+    ]  # fmt: skip

@@ -169,3 +169,12 @@ def test_a_daemon_that_froze_for_over_down_after_was_blind(seconds, causes):
     net.clock.advance(seconds)
     net.tick()
     assert net.causes == causes
+
+
+@pytest.mark.parametrize("step", [DAY, -DAY])
+def test_a_clock_that_was_set_while_the_daemon_was_stopped_makes_no_failure_and_no_hours(step):
+    net = Network().meet()
+    net.run(MINUTE)
+    net.restart(stepped=step)
+    net.meet().run(MINUTE)
+    assert (net.failures, net.minutes(), net.state()) == (0, 2, "up")

@@ -116,3 +116,32 @@ def test_a_senders_slow_clock_hurries_no_failure():
     assert net.gaps == []
     net.silence(45 * MINUTE)
     assert net.gaps == [("unknown", -600, None)]
+
+
+@pytest.mark.parametrize("values", [{}, {"status": "failed"}, {"uptime_s": 36 * MINUTE}, {"serial": "2"}])
+def test_what_late_evidence_changes_is_saved_though_the_cause_stays(values):
+    results = []
+    for saving in (False, True):
+        net = Network().meet(serial="1", uptime_s=6 * MINUTE)
+        net.silence(30 * MINUTE)
+        net.hear(via=FEED, uptime_s=None)
+        for minute in (3, 27):
+            if saving:
+                net.restart()
+            send(net, minute)
+        if saving:
+            net.restart()
+        send(net, 30, via=WEB, **values)
+        results.append((net.gaps, net.minutes(), [spell.unit for spell in net.spells]))
+    assert results[0] == results[1]
+
+
+@pytest.mark.parametrize(("minutes", "cause"), [(59, "link"), (61, "restart")])
+def test_a_counter_that_looked_stalled_has_an_hour_to_catch_up(minutes, cause):
+    net = Network().meet()
+    net.silence(10 * MINUTE)
+    net.booted["A"] += 5 * MINUTE
+    net.meet().run((minutes - 1) * MINUTE, step=5 * MINUTE)
+    net.booted["A"] -= 5 * MINUTE
+    net.run(MINUTE)
+    assert net.causes == [cause]

@@ -1,9 +1,12 @@
 """Which unit is at a station, and what its sources say of it together."""
 
+from dataclasses import replace
+
 import pytest
 
 from collector.reading import Reading
 from collector.record.outage import Cause
+from collector.record.plan import Plan, Rules
 from tests.support.network import FEED, HOUR, MINUTE, T0, WEB, Network
 
 
@@ -160,3 +163,71 @@ def test_every_reading_and_bare_answer_is_kept_with_its_source_and_a_time_of_its
 def test_a_reading_is_written_with_its_time_in_utc(time, written):
     document = Reading("A", time, voltage_v=12.5).as_json()
     assert (document["time"], document["voltage_v"], document["serial"]) == (written, 12.5, None)
+
+
+@pytest.mark.parametrize(
+    ("plan", "group"), [({"group": "hills"}, "hills"), ({}, "GR50"), ({"model": None}, "unknown model")]
+)
+def test_a_station_that_never_answered_is_in_the_configs_group(plan, group):
+    net = Network(**plan)
+    net.silence(6 * MINUTE)
+    assert net.notices[0].labels["group"] == group
+
+
+def test_a_station_that_a_feed_introduces_is_watched_in_the_group_of_its_model():
+    net = Network("")
+    net.record.observe(FEED, Reading("B", model="NetR9"))
+    net.silence(6 * MINUTE)
+    assert net.notices[0].labels["group"] == "NetR9"
+
+
+@pytest.mark.parametrize("heard", ["A", ""])
+def test_a_station_taken_out_of_the_config_is_no_longer_watched(heard):
+    net = Network().meet(heard)
+    net.plan = replace(net.plan, stations={})
+    net.restart()
+    net.silence(10 * MINUTE)
+    assert (net.state(), net.causes, net.notices) == ("retired", [], [])
+
+
+def test_a_station_retired_while_it_is_down_never_fails():
+    net = Network(plan=Plan(Rules(failure_after=10 * MINUTE))).meet()
+    net.silence(6 * MINUTE)
+    net.replan(retired=True)
+    net.silence(6 * MINUTE)
+    assert net.causes == ["unknown"]
+
+
+def test_a_new_serial_that_arrives_late_is_still_a_swap():
+    net = Network().meet(via=FEED, serial="1", time=T0)
+    net.run(2 * MINUTE)
+    net.hear(via=FEED, serial="2", time=T0 + MINUTE)
+    net.run(MINUTE)
+    assert (units(net), net.gaps) == ([("GR50 1", "GR50", 2), ("GR50 2", "GR50", 1)], [("replaced", 2, 2)])
+
+
+@pytest.mark.parametrize("step", [HOUR, -HOUR])
+def test_a_step_of_the_clock_hides_no_swap(step):
+    net = Network().meet(serial="1")
+    net.run(MINUTE, serial="1")
+    net.clock.step(step)
+    net.run(MINUTE, serial="2")
+    assert [each[0] for each in units(net)] == ["GR50 1", "GR50 2"]
+
+
+def test_the_estimates_are_told_of_each_new_unit_failure_and_verdict_but_not_of_passing_hours():
+    net, revised = Network(), []
+    for event in (
+        lambda: net.hear(serial="1"),
+        lambda: net.run(MINUTE, serial="1"),
+        lambda: net.run(MINUTE, serial="2"),
+        lambda: net.silence(6 * MINUTE),
+        lambda: net.hear(serial="2"),
+        lambda: net.run(MINUTE, status="failed"),
+        lambda: net.judge("A-3", Cause.POWER),
+        lambda: net.record.configure(net.plan),
+    ):
+        before = net.record.timeline.revision
+        event()
+        revised.append(net.record.timeline.revision > before)
+    assert revised == [True, False, True, False, False, True, True, True]
