@@ -38,11 +38,14 @@ class Sender:
         return {"station": f"{self.prefix}{life}", "time": iso(self.start + step * STEP_S), "status": LIFE[step]}
 
     async def run(self, deliver, stop):
-        while not (stop.is_set() and self.acknowledged % len(LIFE) == 0):
-            with suppress(aiohttp.ClientError, OSError):
-                if await deliver(self.reading(self.acknowledged)):
-                    self.acknowledged += 1
-            await asyncio.sleep(0.01)
+        """Stops only at the end of a life, and never on a reading without an answer: that one may have been stored."""
+        while not stop.is_set():
+            end_of_life = self.acknowledged + len(LIFE)
+            while self.acknowledged < end_of_life:
+                with suppress(aiohttp.ClientError, OSError):
+                    if await deliver(self.reading(self.acknowledged)):
+                        self.acknowledged += 1
+                await asyncio.sleep(0.01)
 
 
 async def run(folder, kills, seed=1):
@@ -56,7 +59,8 @@ async def run(folder, kills, seed=1):
         return web.Response()
 
     async def by_push(reading):
-        return daemon is not None and (await push(daemon.url, reading))[0] == 200
+        # A dead daemon's port may be another program's by now.
+        return daemon is not None and daemon.poll() is None and (await push(daemon.url, reading))[0] == 200
 
     async def by_mqtt(reading):
         await client.publish("refwatch/stations/any/status", json.dumps(reading), qos=1)
