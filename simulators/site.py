@@ -144,6 +144,8 @@ def hang_up(request: web.BaseRequest) -> web.StreamResponse:
 
 
 def free_port() -> int:
-    with socket.create_server((HOST, 0)) as listener:
+    """Return a port that a server can bind, and that the system gives to nobody else for about a minute."""
+    with socket.create_server((HOST, 0)) as listener, socket.create_connection(listener.getsockname()):
+        listener.accept()[0].close()  # the end that closes first lingers in TIME_WAIT, which holds the port
         port: int = listener.getsockname()[1]
         return port

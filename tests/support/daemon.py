@@ -1,6 +1,7 @@
 """The real daemon: driven by hand on a fake clock, or as the process that users run."""
 
 import json
+import re
 import subprocess
 import sys
 from contextlib import asynccontextmanager, suppress
@@ -11,7 +12,6 @@ from adapters.delivery import TryLater
 from refwatch.config import load_config
 from refwatch.daemon.lifecycle import open_daemon
 from refwatch.web.server import serve_web
-from simulators.site import free_port
 from tests.support.servers import until
 from tests.support.web import fetch
 
@@ -69,19 +69,18 @@ def refwatch(*arguments, cwd=None, **options):
 @asynccontextmanager
 async def daemon_process(folder, **tables):
     """Yields the process, with its `url`. It must stop cleanly unless the test has killed it."""
-    port = free_port()
-    config = write_config(folder, web={"listen": f"127.0.0.1:{port}", "token": TOKEN}, **tables)
+    config = write_config(folder, **tables)
     log = folder / "daemon.log"
     with log.open("a") as output:
+        earlier_runs = output.tell()
         process = subprocess.Popen([*COMMAND, "run", "--config", config], stderr=output)
-    process.url = f"http://127.0.0.1:{port}"
 
     def serving():
         assert process.poll() is None, log.read_text()
-        return f"Serving {process.url}" in log.read_text()
+        return re.search(rb"Serving (\S+),", log.read_bytes()[earlier_runs:])
 
     try:
-        await until(serving)
+        process.url = (await until(serving))[1].decode()
         yield process
         if process.poll() is None:
             process.terminate()

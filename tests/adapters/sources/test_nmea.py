@@ -173,7 +173,7 @@ async def test_sentences_without_checksums_need_a_setting_and_a_greeting_is_no_s
         assert (await poll(table, require_checksum=False)).readings[0].fix
     async with playing(b"Serial server, port 1\r\n", stay=True) as address:
         with pytest.raises(Silent):
-            await poll(table, timeout=0.3, url=f"tcp://{address}")
+            await poll(table, timeout=1, url=f"tcp://{address}")
 
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")

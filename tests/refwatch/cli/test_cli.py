@@ -20,13 +20,13 @@ def test_init_writes_a_config_that_checks_and_never_overwrites(tmp_path):
     [
         ("check --config nowhere.toml", 2, "cannot read nowhere.toml"),
         ("probe lieca http://127.0.0.1", 2, "did you mean 'leica'?"),
-        (f"probe leica http://127.0.0.1:{free_port()}", 1, "is unreachable"),
+        ("probe leica http://127.0.0.1:{closed}", 1, "is unreachable"),
         ("simulate --fault meteor:SIM001:1s", 2, "unknown fault 'meteor'"),
     ],
     ids=["check", "probe-type", "probe-dead", "simulate"],
 )
 def test_bad_input_and_failed_runs_say_why(tmp_path, command, code, message):
-    done = refwatch(*command.split(), cwd=tmp_path)
+    done = refwatch(*command.format(closed=free_port()).split(), cwd=tmp_path)
     assert (done.returncode, done.stdout) == (code, "")
     assert message in done.stderr
 

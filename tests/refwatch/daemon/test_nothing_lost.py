@@ -57,7 +57,11 @@ async def test_receivers_that_misbehave_are_cut_off_and_the_others_are_still_pol
         {"id": name, "sources": [{"type": "leica", "url": await http_server(pages(bodies))}]}
         for name, bodies in servers.items()
     ]
-    stations[1]["sources"][0]["timeout"] = "1h"  # so every reading of A below was taken while this one hung
+    # Every reading of A below is taken while `hangs` hangs. The others must be cut off by what they send: on a busy
+    # machine the timeout could come first, and the log gives only the first cause.
+    for station in stations:
+        if station["id"] in ("hangs", "endless", "huge", "deep"):
+            station["sources"][0]["timeout"] = "1h"
     expected = {
         "drips": "not complete",
         "stalls": "not complete",
