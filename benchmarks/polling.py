@@ -12,8 +12,10 @@ from contextlib import ExitStack
 from benchmarks.measure import leica_stations, refwatch, report, running, scratch, wait_for_first_jobs, watch
 from benchmarks.targets import STATUS, allow_many_files, targets
 from simulators.site import free_port
+from tests.support.servers import program
 
 INTERVAL_S = 5
+PEERS = ("prometheus", "collectd")
 _XPATHS = ("/block/sdCard/availSpPrc", "/block/power/external/voltage", "/block/temperature")
 
 
@@ -26,7 +28,7 @@ def prometheus(folder, urls):
         "--storage.tsdb.path=data",
         f"--web.listen-address=127.0.0.1:{free_port()}",
     ]
-    return running(["prometheus", *options], folder)
+    return running([program("prometheus"), *options], folder)
 
 
 def collectd(folder, urls):
@@ -38,7 +40,7 @@ def collectd(folder, urls):
     blocks = "".join(f'<URL "{url}{STATUS}">\nInstance "s{n}"\n{values}</URL>\n' for n, url in enumerate(urls))
     head = f'Hostname "benchmark"\nBaseDir "{folder}"\nInterval {INTERVAL_S}\nLoadPlugin curl_xml\n'
     (folder / "collectd.conf").write_text(f"{head}<Plugin curl_xml>\n{blocks}</Plugin>\n")
-    return running(["/usr/sbin/collectd", "-f", "-C", "collectd.conf"], folder)
+    return running([program("collectd"), "-f", "-C", "collectd.conf"], folder)
 
 
 def ours(folder, urls):
@@ -46,6 +48,8 @@ def ours(folder, urls):
 
 
 def main(count, seconds, warm_up):
+    for peer in PEERS:
+        program(peer)  # before anything is started
     allow_many_files()
     programs = {"refwatch": ours, "prometheus": prometheus, "collectd": collectd}
     with ExitStack() as stack:
@@ -71,7 +75,7 @@ def main(count, seconds, warm_up):
         }
         for n, name in enumerate(programs)
     }
-    for peer in ("prometheus", "collectd"):
+    for peer in PEERS:
         result[f"refwatch / {peer}"] = {
             key: round(value / result[peer][key], 2) for key, value in result["refwatch"].items()
         }

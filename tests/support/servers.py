@@ -12,9 +12,19 @@ import pytest
 
 from simulators.site import free_port
 
+# Where the Debian package is not named after the program.
+_PACKAGES = {
+    "collectd": "collectd-core",
+    "influxd": "influxdb",
+    "mosquitto_passwd": "mosquitto",
+    "promtool": "prometheus",
+    "systemd-analyze": "systemd",
+}
+
 
 def missing(name):
-    (pytest.fail if os.environ.get("REFWATCH_REQUIRE_SERVERS") else pytest.skip)(f"{name} is not installed")
+    advice = f"{name} is not installed. On Debian: apt-get install {_PACKAGES.get(name, name)}"
+    (pytest.fail if os.environ.get("REFWATCH_REQUIRE_SERVERS") else pytest.skip)(advice)
 
 
 def program(name):
