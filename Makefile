@@ -1,7 +1,11 @@
 PYTHON ?= python3
+PROCESSES ?= 3
 BIN := .venv/bin
+LOWEST := .venv/lowest
+EXTRAS = $(shell $(BIN)/python -c "import tomllib; \
+	print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies'].keys() - {'dev'})")
 
-.PHONY: install demo test lint mutants
+.PHONY: install demo test test-lowest lint mutants
 
 install: .venv/.installed
 
@@ -14,7 +18,15 @@ demo: install
 	$(BIN)/refwatch demo
 
 test: install
-	$(BIN)/pytest --numprocesses 3
+	$(BIN)/pytest --numprocesses $(PROCESSES)
+
+# Pinned first, so that a floor which another package rules out fails here and is not quietly passed over.
+test-lowest: install
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps \
+		$(addprefix --extra ,$(EXTRAS)) --output-file $(LOWEST)/floors.txt pyproject.toml
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(LOWEST) --constraints $(LOWEST)/floors.txt --editable '.[dev]'
+	$(LOWEST)/bin/pytest --numprocesses $(PROCESSES)
 
 lint: install
 	$(BIN)/ruff check .
