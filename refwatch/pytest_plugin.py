@@ -16,7 +16,9 @@ Start = Callable[..., Awaitable["Site"]]
 def _without_asyncio(wanted: Callable[[], AsyncIterator[Start]]) -> Any:
     @pytest.fixture(name=wanted.__name__)
     def explain() -> None:
-        pytest.fail(f"{wanted.__name__} needs pytest-asyncio: pip install 'refwatch[pytest]'", pytrace=False)
+        from adapters.extras import needs_extra
+
+        pytest.fail(f"{wanted.__name__} {needs_extra('pytest')}", pytrace=False)
 
     return explain
 

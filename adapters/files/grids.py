@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adapters.errors import InputError
+from adapters.extras import needs_extra
 from adapters.files.hints import Hints
 from adapters.files.text import read_bytes, text_of
 
@@ -81,7 +82,7 @@ def _sheets(path: Path, data: bytes, wanted: str | None) -> list[Grid]:
     try:
         import openpyxl
     except ImportError:
-        raise InputError(f"reading {path} needs openpyxl: pip install 'refwatch[xlsx]', or save it as CSV") from None
+        raise InputError(f"save {path} as CSV, or add Excel support, which {needs_extra('xlsx')}") from None
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())

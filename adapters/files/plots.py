@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from warnings import catch_warnings
 
 from adapters.errors import InputError
+from adapters.extras import needs_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +24,7 @@ def figure(path: Path, size: tuple[float, float] = (8, 5)) -> Iterator["Figure"]
         from matplotlib import rc_context
         from matplotlib.figure import Figure
     except ImportError:
-        raise InputError("plots need matplotlib: pip install 'refwatch[plot]'") from None
+        raise InputError(f"a plot {needs_extra('plot')}") from None
     # A name with dollar signs in it is not a formula, and a letter that the font lacks is no cause for alarm.
     with rc_context({"text.parse_math": False}), catch_warnings(action="ignore", category=UserWarning):
         drawing = Figure(figsize=size, dpi=130, layout="constrained")

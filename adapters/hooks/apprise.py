@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import SecretStr, field_validator
 
 from adapters.delivery import Rejection, TryLater
+from adapters.extras import needs_extra
 from adapters.hooks.base import Hook, HookSettings
 from adapters.hooks.notice import title_and_text
 
@@ -20,7 +21,7 @@ def _client(url: SecretStr) -> Any:
     try:
         import apprise
     except ImportError:
-        raise ValueError("needs Apprise: pip install 'refwatch[notify]'") from None
+        raise ValueError(needs_extra("notify")) from None
     logging.getLogger("apprise").disabled = True  # it quotes URLs, and these hold the passwords
     service = apprise.Apprise.instantiate(url.get_secret_value().strip())
     if service is None:

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
 
+from adapters.extras import needs_extra
 from adapters.settings import Duration, Name, Table
 from collector.clock import Clock
 from collector.reading import Reading
@@ -68,4 +69,4 @@ class SourceSettings(Table, ABC):
 def require_extra(module: str, extra: str) -> None:
     """Raise ValueError if the module is not installed, so that `check` finds it and not the first poll."""
     if importlib.util.find_spec(module) is None:
-        raise ValueError(f"needs the `{extra}` extra: pip install 'refwatch[{extra}]'")
+        raise ValueError(needs_extra(extra))

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from adapters.errors import InputError, RunError
+from adapters.extras import needs_extra
 from refwatch.cli.common import SecondsOption, say, write_file
 
 _WRITTEN_BY_US = "# Written by `refwatch simulate`.\n"
@@ -50,7 +51,7 @@ def simulate(
     flags |= {"interval": interval and f"{interval:f}s", "faults": [_fault_table(text) for text in fault or []]}
     plan = load_scenario(scenario, {key: value for key, value in flags.items() if value is not None})
     if "mqtt" in "".join(plan.via) and broker is None and importlib.util.find_spec("amqtt") is None:
-        raise InputError("MQTT stations need --broker URL, or the built-in broker from the `demo` extra")
+        raise InputError(f"MQTT stations need --broker URL, or the built-in broker, which {needs_extra('demo')}")
     if config.exists() and not (config.is_file() and config.read_bytes().startswith(_WRITTEN_BY_US.strip().encode())):
         raise InputError(f"{config} exists and was not written by this command; name another with --config")
     if truth and (truth.is_dir() or not truth.parent.is_dir() or (scenario and truth.resolve() == scenario.resolve())):

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from adapters.extras import needs_extra
 from adapters.storage import verdicts
 from collector.clock import DAY, HOUR, ManualClock
 from collector.record.outage import Cause
@@ -55,7 +56,7 @@ async def open_demo(data_dir: Path, listen: str) -> AsyncIterator[tuple[Daemon, 
     via = _VIA
     for protocol, library in _OPTIONAL.items():
         if importlib.util.find_spec(library) is None:
-            log.info("No station uses %s: that comes with the `demo` extra.", protocol.upper())
+            log.info("No station uses %s, which %s", protocol.upper(), needs_extra("demo"))
             via = tuple("leica" if entry == protocol else entry for entry in via)
     fleet = Fleet(len(via), via=via, age_hours=_HISTORY_S / HOUR, seed=_SEED)
     fleet.add_random_faults(time.time() - _CALM_S, _MEAN_LIFE_HOURS)

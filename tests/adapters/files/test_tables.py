@@ -143,5 +143,5 @@ def test_a_figure_is_saved_or_the_reason_is_given(tmp_path, monkeypatch):
         with pytest.raises(InputError, match=message), figure(tmp_path / name):
             pass
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(InputError, match=r"refwatch\[plot\]"), figure(tmp_path / "b.png"):
+    with pytest.raises(InputError, match="pip install 'matplotlib"), figure(tmp_path / "b.png"):
         pass
