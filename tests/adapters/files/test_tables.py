@@ -12,7 +12,7 @@ from adapters.files.grids import MAX_BYTES
 from adapters.files.numbers import parse_number
 from adapters.files.plots import figure
 from adapters.files.table import Hints, Layout, read_table
-from refwatch.cli.table_options import hints_from
+from refwatch.cli.table_options import _hints
 
 LOG = Layout("a log", ("station", "time", "hours", "failed"))
 MARCH_25, APRIL_2 = 1711324800, 1712016000
@@ -94,7 +94,8 @@ def test_what_cannot_be_read_is_named(tmp_path, row, message):
 def test_flags_settle_what_the_file_leaves_open(tmp_path):
     path = tmp_path / "t.csv"
     path.write_bytes("station~time~Wiek, godz~failed\nŁódź~04/02/2024~1,234~0".encode("cp1250"))
-    table = read_table(path, LOG, hints=hints_from(["hours=Wiek, godz"], "mdy", "point", "~", "cp1250", None))
+    hints = _hints(["hours=Wiek, godz"], decimal="point", separator="~", encoding="cp1250", sheet=None, dates="mdy")
+    table = read_table(path, LOG, hints=hints)
     assert (table.texts("station"), table.moments("time"), table.numbers("hours")) == (["Łódź"], [APRIL_2], [1234])
 
 

@@ -114,7 +114,8 @@ async def test_urgent_work_does_not_wait_behind_a_long_job(monkeypatch):
 
 
 def test_the_daemon_leaves_numpy_and_scipy_to_the_worker():
-    code = "import sys, refwatch.service; refwatch.config.Config(); print({'numpy', 'scipy'} & sys.modules.keys())"
+    code = "import sys, refwatch.cli.daemon_process; refwatch.config.Config(); "
+    code += "print({'numpy', 'scipy'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
