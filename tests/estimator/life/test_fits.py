@@ -138,6 +138,12 @@ def test_a_large_fleet_is_condensed_without_changing_its_hazard(cv):
         assert fleet.hazard(mean, cv) == pytest.approx((law.logsf(fleet.entry) - law.logsf(fleet.exit)).sum(), rel=1e-5)
 
 
+def test_a_narrow_spread_is_summed_over_every_age():
+    ages = np.linspace(900, 1100, 100)
+    hazard = Fleet.of(Spell(age) for age in ages).hazard(1000, 0.02)
+    assert hazard == pytest.approx(-SCIPY["dn"](1000, 0.02).logsf(ages).sum(), rel=1e-9)
+
+
 @pytest.mark.parametrize(("model", "horizon"), [("dn", 500), ("dn", 30_000), ("dm", 8000), ("dn", 400_000)])
 def test_spares_agree_with_a_simulation_of_renewals(model, horizon):
     spells = [Spell(1000, count=6), Spell(9000, count=10), Spell(7000, True, 4), Spell(5000, retired=True)]

@@ -38,6 +38,18 @@ def test_both_tails_hold_where_the_plain_formula_overflows():
         assert dn.log_survival(age, cv) == pytest.approx(float(row["log_survival"]), rel=1e-10, abs=1e-100)
 
 
+@pytest.mark.parametrize("age", [1e7, 1e9])
+def test_far_beyond_the_mean_the_failure_rate_levels_off(age):
+    """It tends to 1/(2ν²), and so R to 2ν²·f."""
+    assert dn.log_survival(age, 0.1) == pytest.approx(life(1, 0.1).logpdf(age) + math.log(0.02), rel=1e-13)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("law", [dn, dm])
+def test_nothing_fails_at_age_zero_and_numpy_does_not_warn_of_it(law):
+    assert law.log_survival([0, 1e-300], 0.8).tolist() == [0, 0]
+
+
 TABLES = {
     "dm_quantile": dm.quantile,
     "dn_quantile": lambda p, cv: dn.quantile(p, cv),

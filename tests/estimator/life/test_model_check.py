@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from estimator import Bounds, Fit, Settings, Spell, fit
+from estimator import Bounds, Fit, Settings, Spell, estimate, fit
 from estimator.life.fleet import Fleet
 from estimator.life.likelihood import Likelihood
 from estimator.life.model_check import check_fleet
@@ -122,3 +122,17 @@ def test_a_fit_with_no_likelihood_gives_no_check(check_of):
 )
 def test_the_summary_says_what_the_failures_show(check_of, shape, no_finite_mean, words):
     assert check_of(shape, no_finite_mean=no_finite_mean).summary.startswith(f"The 6 failures {words}")
+
+
+@pytest.mark.parametrize(
+    ("shape", "behind", "no_finite_mean", "warned"),
+    [
+        ((0.6, 0.8, 1.0), 0, False, False),
+        ((0.6, 0.8, 1.0), 7, False, True),
+        ((1.5, 2.0, 3.0), 0, False, True),
+        ((0.5, None, None), 0, True, True),
+    ],
+)
+def test_any_one_doubt_about_the_model_is_a_warning(check_of, shape, behind, no_finite_mean, warned):
+    check = check_of(shape, behind, no_finite_mean)
+    assert (check.summary in estimate(SIX).warnings) is warned

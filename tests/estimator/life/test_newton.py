@@ -29,13 +29,17 @@ def test_one_move_reaches_the_top_of_a_parabola(height, start, top):
     assert (point, value, calls) == (pytest.approx(top), pytest.approx(3), 2)
 
 
+def test_a_long_move_is_cut_short_so_that_it_does_not_leap_to_another_peak():
+    point, _, _ = climb(lambda x: np.where(x < 20, np.cos(x), 5), [-1.56])
+    assert point == pytest.approx([0], abs=1e-4)
+
+
 @pytest.mark.parametrize(
     ("height", "start", "top"),
     [
         pytest.param(lambda x, y: -rosen([x, y]), [-1.2, 1], [1, 1], id="a curved ridge"),
         pytest.param(lambda x, y: -((x**2 - 1) ** 2) - y**2, [0.1, 0.5], [1, 0], id="from a saddle"),
         pytest.param(lambda x: -np.hypot(0.01, x), [0.3], [0], id="a peak that a full move overshoots"),
-        pytest.param(lambda x: np.cos(x) - x**2 / 1000, [1.57], [0], id="a level start stays by its own peak"),
         pytest.param(lambda x: x, [0], [50], id="up to the upper limit"),
         pytest.param(lambda x: -x, [0], [-50], id="down to the lower limit"),
         pytest.param(lambda x: x, [70], [50], id="from above the limits"),

@@ -47,7 +47,8 @@ def test_a_large_fleet_gets_the_normal_quantile_of_its_total():
 def test_over_many_lives_the_count_follows_the_central_limit_theorem_for_renewals(model):
     found = demand(Fleet.of([Spell(300, count=100)]), 1000, Settings(distribution=model, spares_horizon_hours=21_000))
     spread = math.sqrt(2100) * life(1, model=model).std()
-    assert (found.expected_failures, found.stock) == (2100, math.ceil(stats.norm.ppf(0.95, 2100, spread)))
+    assert (found.mttf_hours, found.expected_failures) == (1000, 2100)
+    assert found.stock == math.ceil(stats.norm.ppf(0.95, 2100, spread))
 
 
 @pytest.mark.parametrize("model", ["dn", "dm"])

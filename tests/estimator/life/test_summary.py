@@ -42,18 +42,22 @@ def test_unexplained_removals_taken_as_failures_come_on_top_of_the_real_ones(fai
 
 
 @pytest.mark.parametrize(
-    ("units", "keys", "worst_cv"),
-    [(8, {}, 0.5), (8, {"cv": 0.3}, 0.3), (8, {"cv_low": 0.7, "distribution": "dm"}, 0.7)],
+    ("keys", "worst_cv"), [({}, 0.5), ({"cv": 0.3}, 0.3), ({"cv_low": 0.7, "distribution": "dm"}, 0.7)]
 )
-def test_the_cautious_bound_is_the_lowest_over_the_range_of_spreads(units, keys, worst_cv):
+def test_the_cautious_bound_is_the_lowest_over_the_range_of_spreads(keys, worst_cv):
     settings = Settings(**keys)
-    lowest = mean_at_hazard(gamma.ppf(0.95, 1), units, 4320, worst_cv, settings.distribution)
-    assert estimate([Spell(4320, count=units)], settings).lower_over_cv_range == pytest.approx(lowest)
+    lowest = mean_at_hazard(gamma.ppf(0.95, 1), 8, 4320, worst_cv, settings.distribution)
+    assert estimate(EIGHT, settings).lower_over_cv_range == pytest.approx(lowest)
 
 
 def test_in_a_worn_out_fleet_the_lowest_bound_is_at_the_widest_spread():
     lowest = mean_at_hazard(gamma.ppf(0.95, 5), 4, 4320, 1.0)
     assert estimate([Spell(4320, True, 4)]).lower_over_cv_range == pytest.approx(lowest)
+
+
+def test_the_zero_failure_bound_follows_the_chosen_distribution():
+    lower = estimate(EIGHT, Settings(distribution="dm")).standard.gamma_life.lower
+    assert lower == pytest.approx(life(mean_at_hazard(gamma.ppf(0.95, 1), 8, 4320, 1.0, "dm"), 1.0, "dm").ppf(0.1))
 
 
 @pytest.mark.parametrize(("units", "survival"), [(4, 0.5), (200, 0.9)])
