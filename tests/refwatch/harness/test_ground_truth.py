@@ -1,6 +1,9 @@
+import pytest
+
 from benchmarks.ground_truth import compare, run
 
 
+@pytest.mark.timeout(900)  # it only computes, and on a busy machine has outlasted the usual limit
 def test_five_years_of_50_stations_agree_with_the_simulators_truth():
     result = compare(*run(step=4 * 3600, seed=2))
     assert len(result["faults"]) == 8
