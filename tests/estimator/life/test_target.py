@@ -21,8 +21,9 @@ TWO_OF_EIGHT = [Spell(4320, count=6), Spell(4320, True, 2)]
     ],
 )
 def test_only_the_bounds_show_or_refute_a_target_and_never_the_point(target, verdict):
-    found = judge_target(Fleet.of(TWO_OF_EIGHT), Bounds(5000, 9000, 20_000), Settings(target_mttf_hours=target))
+    found = judge_target(Fleet.of([Spell(100)]), Bounds(5000, 9000, 20_000), Settings(target_mttf_hours=target))
     assert (found.verdict, found.mttf_hours) == (verdict, target)
+    assert (found.more_hours is None) == (found.more_hours_per_unit is None) == (verdict != "not_yet_shown")
 
 
 @pytest.mark.parametrize(("share", "verdict"), [(0.999, "not_yet_shown"), (1.001, "refuted")])
