@@ -149,3 +149,11 @@ def test_an_added_failure_is_of_the_unit_that_was_there(time, unit):
     net.meet(serial="2").run(2 * DAY, serial="2")
     verdicts.add_outage(net.save(), "A", day(time), day(time + 0.5), Cause.FAILURE, "", day(4))
     assert ([spell.unit for spell in net.spells if spell.failure], net.hours()) == ([unit], 84)
+
+
+def test_an_open_outage_hides_no_later_hours_of_another_station():
+    net = watched(stations="AB")
+    net.meet("B").run(DAY, "B")
+    net.silence(DAY / 2)
+    net.meet("B")
+    assert net.hours("B") == 36

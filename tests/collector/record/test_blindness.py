@@ -124,3 +124,30 @@ def test_retired_stations_do_not_make_a_mass_silence():
         net.replan(station, retired=True)
     net.silence(10 * MINUTE)
     assert (net.causes, net.state()) == (["unknown"], "down")
+
+
+@pytest.mark.parametrize("how", ["stopped", "frozen"])
+def test_blindness_ends_when_the_daemon_runs_again(how):
+    net = Network().meet()
+    if how == "stopped":
+        net.restart(after=HOUR)
+    else:
+        net.clock.advance(HOUR)
+    net.meet().silence(6 * MINUTE)
+    assert (net.causes, net.alerts("CollectorBlind")) == (["blind", "unknown"], [])
+
+
+def test_a_mass_silence_ends_when_the_stations_are_back_and_excuses_no_later_one():
+    net = Network("ABCD").meet("ABCD")
+    net.silence(6 * MINUTE)
+    net.run(MINUTE, "ABCD")
+    net.run(6 * MINUTE, "BCD")
+    assert (net.state(), net.alerts("CollectorBlind")) == ("down", ["firing", "resolved"])
+
+
+def test_every_blind_period_outlasts_a_restart():
+    net = Network().meet()
+    for _ in range(4):
+        net.restart(after=HOUR)
+    net.silence(MINUTE)
+    assert net.state() == "blind"

@@ -231,3 +231,11 @@ def test_the_estimates_are_told_of_each_new_unit_failure_and_verdict_but_not_of_
         event()
         revised.append(net.record.timeline.revision > before)
     assert revised == [True, False, True, False, False, True, True, True]
+
+
+def test_the_gap_between_two_units_never_counts_though_an_operator_calls_it_a_link_cut():
+    net = Network().meet(serial="1")
+    net.silence(10 * MINUTE)
+    net.hear(serial="2")
+    net.judge("A-1", Cause.LINK)
+    assert (net.causes, net.minutes()) == (["link"], 0)
