@@ -46,3 +46,11 @@ def condensed(ages: Ages, spread: float = SMOOTH_CV) -> Ages:
         weights += np.bincount(index + node, share, len(weights))
     used = np.flatnonzero(weights)
     return Ages(np.exp((first + used) * step), weights[used])
+
+
+def classes(ages: Ages, most: int) -> Ages:
+    """Return at most about so many ages, each the mean of its neighbours. Classes are narrower at low ages."""
+    hours, weights = ages.hours[ages.weights > 0], ages.weights[ages.weights > 0]
+    _, index = np.unique(np.round(np.sqrt(hours / (hours.max(initial=0) or 1)) * most), return_inverse=True)
+    totals = np.bincount(index, weights).astype(np.float64)
+    return Ages(np.bincount(index, weights * hours) / totals, totals)

@@ -42,9 +42,9 @@ class Fleet:
     exit: Floats
     count: Floats
     failed: NDArray[np.bool_]
+    confirmed: NDArray[np.bool_]
     running: NDArray[np.bool_]
     units: int
-    unconfirmed: int
     unexplained: NDArray[np.bool_]
 
     @classmethod
@@ -58,7 +58,7 @@ class Fleet:
             failed=np.array([spell.failed for spell in rows], dtype=bool),
             running=np.array([not (spell.failed or spell.retired or spell.unexplained) for spell in rows], dtype=bool),
             units=sum(named.values()) + sum(spell.count for spell in rows if spell.unit is None),
-            unconfirmed=sum(spell.count for spell in rows if spell.failed and not spell.confirmed),
+            confirmed=np.array([spell.confirmed for spell in rows], dtype=bool),
             unexplained=np.array([spell.unexplained and not spell.failed for spell in rows], dtype=bool),
         )
 
@@ -69,6 +69,10 @@ class Fleet:
     @property
     def failures(self) -> int:
         return int(self.count[self.failed].sum())
+
+    @property
+    def unconfirmed(self) -> int:
+        return int(self.count[self.failed & ~self.confirmed].sum())
 
     @property
     def running_units(self) -> int:
@@ -87,7 +91,7 @@ class Fleet:
 
     def hazard(self, mean_life: float, cv: float, law: Law = dn) -> float:
         """H(μ; ν) = Σ [ln R(entry) − ln R(exit)]: the failures to expect in these spells."""
-        ages = self._condensed if cv >= SMOOTH_CV else self._ages
+        ages = self.condensed_ages if cv >= SMOOTH_CV else self._ages
         return float(np.sum(ages.weights * law.log_survival(ages.hours / mean_life, cv)))
 
     def mean_life_at(self, hazard: float, cv: float, law: Law = dn) -> float | None:
@@ -101,7 +105,7 @@ class Fleet:
         return distinct(np.concatenate([self.entry, self.exit]), np.concatenate([self.count, -self.count]))
 
     @cached_property
-    def _condensed(self) -> Ages:
+    def condensed_ages(self) -> Ages:
         return condensed(self._ages)
 
 

@@ -21,6 +21,7 @@ _RANGES = {
     "allowed_error": (0.001, 1.0),
     "spares_horizon_hours": (0.001, 1e7),
     "spares_probability": (0.5, 0.9999),
+    "datasheet_mtbf_hours": (100.0, 1e9),
 }
 
 
@@ -39,6 +40,7 @@ class Settings:
     allowed_error: float = 0.4  # ξ
     spares_horizon_hours: float = PLANNING_YEAR_HOURS
     spares_probability: float = 0.95
+    datasheet_mtbf_hours: float | None = None  # the centre of the forecast's prior
     as_printed: bool = False  # the zero-failure method as its source's worked example applies it
 
     def __post_init__(self) -> None:

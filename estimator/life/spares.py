@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from estimator.arrays import Floats
+from estimator.life.ages import Ages, classes
 from estimator.life.fleet import Fleet
 from estimator.life.indicators import Bounds
 from estimator.life.settings import Settings
@@ -69,7 +70,7 @@ def demand(fleet: Fleet, mttf: float, settings: Settings) -> Demand:
     if lives > _STEADY_AFTER_LIVES:
         mean = fleet.running_units * lives
         return _normal(mttf, mean, mean * law.variance(cv) / law.mean(cv) ** 2, settings)
-    ages, counts = _age_classes(fleet)
+    ages, counts = classes(Ages(fleet.exit, fleet.count * fleet.running), _AGE_CLASSES)
     chances = _failure_counts(ages / mttf * law.mean(cv), lives * law.mean(cv), settings)
     failures = np.arange(chances.shape[1])
     each = chances @ failures
@@ -84,13 +85,6 @@ def demand(fleet: Fleet, mttf: float, settings: Settings) -> Demand:
 
 def _normal(mttf: float, mean: float, variance: float, settings: Settings) -> Demand:
     return Demand(mttf, mean, math.ceil(mean + float(ndtri(settings.spares_probability)) * math.sqrt(variance)))
-
-
-def _age_classes(fleet: Fleet) -> tuple[Floats, Floats]:
-    ages, counts = fleet.exit[fleet.running], fleet.count[fleet.running]
-    _, index = np.unique(np.round(np.sqrt(ages / (ages.max() or 1)) * _AGE_CLASSES), return_inverse=True)
-    totals = np.bincount(index, counts).astype(np.float64)
-    return np.bincount(index, counts * ages) / totals, totals
 
 
 def _failure_counts(ages: Floats, horizon: float, settings: Settings) -> Floats:

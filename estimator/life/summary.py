@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from estimator.life import methods
 from estimator.life.fleet import Fleet, Spell
+from estimator.life.forecast.prediction import Forecast, Prediction
 from estimator.life.indicators import Bounds, Indicators, indicators
 from estimator.life.model_check import ModelCheck, check_fleet
 from estimator.life.samples import Moments, moments, quantile_estimate
@@ -33,6 +34,7 @@ class Estimate:
     hours: float
     failures: int
     unconfirmed: int
+    forecast: Forecast | None = None  # `estimate` always gives one
     standard: Indicators
     calibrated: Indicators
     constant_rate: ConstantRate
@@ -49,9 +51,14 @@ class Estimate:
 
 
 def estimate(spells: Iterable[Spell], settings: Settings | None = None, *, group: str = "all") -> Estimate:
-    """Estimate the mean life of like units. `calibrated.mttf.lower` is the figure to act on."""
-    settings = settings or Settings()
+    """Estimate the life of like units by every method. `forecast` holds the figures to plan on."""
+    return estimate_and_predict(spells, settings or Settings(), group)[0]
+
+
+def estimate_and_predict(spells: Iterable[Spell], settings: Settings, group: str) -> tuple[Estimate, Prediction]:
+    """Return the estimate, and the prediction behind its forecast, which can answer further questions."""
     fleet = Fleet.of(spells)
+    prediction = Prediction(fleet, settings)
     start = fleet.present_age if settings.interval_from_hours is None else settings.interval_from_hours
     interval = (start, settings.interval_to_hours or start + settings.mission_hours)
     if fleet.failures:
@@ -61,12 +68,13 @@ def estimate(spells: Iterable[Spell], settings: Settings | None = None, *, group
     standard = indicators(method, scale, (settings.cv, settings.cv_range[1]), interval, settings)
     calibrated = indicators("calibrated", methods.calibrated(fleet, settings), (settings.cv,), interval, settings)
     removals, model_check = _removals(fleet, settings), check_fleet(fleet, settings)
-    return Estimate(
+    result = Estimate(
         group=group,
         units=fleet.units,
         hours=fleet.hours,
         failures=fleet.failures,
         unconfirmed=fleet.unconfirmed,
+        forecast=prediction.forecast(),
         standard=standard,
         calibrated=calibrated,
         constant_rate=ConstantRate(methods.constant_rate(fleet, settings)),
@@ -81,6 +89,7 @@ def estimate(spells: Iterable[Spell], settings: Settings | None = None, *, group
         settings=settings,
         warnings=_doubts(removals, model_check, settings) + _warnings(fleet, standard.mttf, calibrated.mttf),
     )
+    return result, prediction
 
 
 def _removals(fleet: Fleet, settings: Settings) -> Removals | None:
@@ -92,7 +101,7 @@ def _removals(fleet: Fleet, settings: Settings) -> Removals | None:
 
 
 def _doubts(removals: Removals | None, model_check: ModelCheck | None, settings: Settings) -> list[str]:
-    """What could make the headline itself wrong."""
+    """Return the warnings about what could make the calibrated bound wrong."""
     doubts = []
     if removals and removals.lower_if_failures:
         doubts.append(
@@ -127,7 +136,7 @@ def _warnings(fleet: Fleet, standard: Bounds, calibrated: Bounds) -> list[str]:
     if standard.lower and calibrated.point and standard.lower > calibrated.point:
         warnings.append(
             f"The standard lower bound ({standard.lower:,.0f} h) exceeds the calibrated point estimate "
-            f"({calibrated.point:,.0f} h). The standard method flatters a young fleet: use the calibrated bound."
+            f"({calibrated.point:,.0f} h). The standard method flatters a young fleet: plan on the forecast."
         )
     if fleet.unconfirmed:
         warnings.append(

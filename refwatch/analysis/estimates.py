@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from estimator.durations import YEAR_HOURS
-from refwatch.analysis.wording import counted, hours_text
+from estimator.wording import counted
+from refwatch.analysis.wording import hours_text
 
 ESTIMATE = "estimate"
 METHOD_NAMES = {

@@ -13,7 +13,7 @@ from estimator import Estimate, Spell
 from estimator.arrays import Floats
 from estimator.life.fleet import Fleet
 from estimator.life.samples import kaplan_meier
-from refwatch.analysis.wording import counted
+from estimator.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

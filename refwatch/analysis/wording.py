@@ -11,10 +11,6 @@ def hours_text(hours: float | None) -> str:
     return f"{hours:,.0f} h" if hours >= 100 or hours == 0 else f"{hours:.3g} h"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def rough(number: float) -> str:
     """Two or three digits, and never an exponent for an everyday size."""
     return f"{number:,.0f}" if abs(number) >= 10 else f"{number:.2g}" if abs(number) < 1 else f"{number:.1f}"

@@ -16,7 +16,7 @@ def check(
     """Check a config. Only --send-test connects to anything."""
     import asyncio
 
-    from refwatch.analysis.wording import counted
+    from estimator.wording import counted
     from refwatch.cli.hook_trial import try_hooks
     from refwatch.config import load_config
     from refwatch.config.advice import advice

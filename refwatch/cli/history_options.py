@@ -39,7 +39,7 @@ def moment_from(flag: str, text: str | None, day_first: bool | None = None) -> f
 
 
 def file_text(file: "FileRead") -> str:
-    from refwatch.analysis.wording import counted
+    from estimator.wording import counted
 
     ignored = f" Columns not used: {', '.join(file.ignored_columns)}." if file.ignored_columns else ""
     return f"Read {file.path} as {_KIND_NAMES[file.kind]}: {counted(file.rows, 'row')}.{ignored}"

@@ -28,8 +28,8 @@ def plan(
     from dataclasses import asdict
 
     import estimator
+    from estimator.wording import counted
     from refwatch.analysis.estimates import target_text
-    from refwatch.analysis.wording import counted
 
     if share and cv is not None:
         raise InputError("give either --cv or the --share of each process")

@@ -28,8 +28,9 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     from adapters.storage import alerts, orders, outbox, record
     from collector.clock import ManualClock, iso, spoken_time
     from collector.record.record import Record
+    from estimator.wording import counted
     from refwatch.analysis.estimates import headline, target_text
-    from refwatch.analysis.wording import counted, hours_text
+    from refwatch.analysis.wording import hours_text
     from refwatch.config.data_dir import is_claimed
     from refwatch.views.results import latest_estimates
     from refwatch.views.stations import hours_by_station, quantity_text, station_documents

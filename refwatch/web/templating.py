@@ -9,8 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from collector.clock import spoken_duration, spoken_time
+from estimator.wording import counted
 from refwatch.analysis.estimates import headline, target_text
-from refwatch.analysis.wording import counted, hours_text
+from refwatch.analysis.wording import hours_text
 from refwatch.views.stations import quantity_text
 
 # Each has a sign of its own, so that colour never speaks alone. The most urgent comes first.

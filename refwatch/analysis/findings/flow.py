@@ -3,8 +3,9 @@
 from dataclasses import asdict
 
 from estimator.warning.flow import CONFIDENCE, Flow
+from estimator.wording import counted
 from refwatch.analysis.findings import Finding, finding
-from refwatch.analysis.wording import counted, hours_text, rough
+from refwatch.analysis.wording import hours_text, rough
 
 
 def describe(flow: Flow) -> Finding:
