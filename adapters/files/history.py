@@ -13,7 +13,7 @@ from adapters.files.site_logs import SiteLog, is_site_log, read_site_log
 from adapters.files.spells import SPELLS, spells_in
 from adapters.files.stations import ListedStation
 from adapters.files.table import Hints, Layout, Table, read_table
-from collector.history.rows import DATE_SLACK_S, InstallationRow, Rows
+from collector.history.rows import DATE_SLACK_S, InstallationRow, Rows, rows_as_of
 from collector.record.changes import Stamped
 
 _RECOGNISED = (SPELLS, *stations.READINGS, *installations.INSTALLATIONS, *installations.FAILURES, *stations.STATIONS)
@@ -61,7 +61,9 @@ def read_history(paths: Sequence[Path], hints: Hints, kind: str | None, until: f
             table = read_table(path, *(KINDS[kind] if kind else _RECOGNISED), hints=hints)
             _take(table, found, until, now)
     _take_logs(logs, found, until)
-    found.rows = _as_of(found.rows, until or now, found.notes)
+    given, found.rows = found.rows, rows_as_of(found.rows, until or now)
+    if later := len([*given.installations, *given.failures]) - len([*found.rows.installations, *found.rows.failures]):
+        found.notes.append(f"Rows left out because they lie in the future, or after --until: {later:,}.")
     _note_overlaps(found.rows.installations, found.notes)
     return found
 
@@ -109,22 +111,6 @@ def _take_logs(logs: dict[str, list[SiteLog]], found: Found, until: float | None
             "A receiver that a site log shows as installed counts up to the log's `Date Prepared`. "
             "If the logs were still true on a later date, give it with --until."
         )
-
-
-def _as_of(rows: Rows, moment: float, notes: list[str]) -> Rows:
-    fitted = [
-        row if row.end <= moment else replace(row, end=moment, in_place=True, failed=None)
-        for row in rows.installations
-        if row.start <= moment
-    ]
-    failures = [
-        each if (each.end or 0) <= moment else replace(each, end=None, still_down=True)
-        for each in rows.failures
-        if each.time <= moment
-    ]
-    if later := len(rows.installations) + len(rows.failures) - len(fitted) - len(failures):
-        notes.append(f"Rows left out because they lie in the future, or after --until: {later:,}.")
-    return Rows(fitted, failures, rows.spells)
 
 
 def _note_overlaps(fitted: list[InstallationRow], notes: list[str]) -> None:

@@ -1,5 +1,6 @@
 """Saving a figure. matplotlib is an extra, and is loaded only here."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +11,10 @@ from adapters.errors import InputError
 from adapters.extras import needs_extra
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_MOST_PANELS = 30
 
 _FORMATS = (".png", ".svg", ".pdf")
 
@@ -33,3 +37,14 @@ def figure(path: Path, size: tuple[float, float] = (8, 5)) -> Iterator["Figure"]
             drawing.savefig(path)
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextmanager
+def panels(path: Path, groups: int) -> Iterator[list["Axes"]]:
+    """Like `figure`, with one pair of axes for each group."""
+    if groups > _MOST_PANELS:
+        raise InputError(f"a plot holds at most {_MOST_PANELS} groups, and there are {groups}; choose with --group")
+    columns = min(3, math.ceil(math.sqrt(groups)))
+    rows = math.ceil(groups / columns)
+    with figure(path, (8, 5) if groups == 1 else (5.5 * columns, 3.8 * rows)) as drawing:
+        yield [drawing.add_subplot(rows, columns, place + 1) for place in range(groups)]

@@ -41,6 +41,18 @@ def outage_line(outage: Outage, now: float) -> str:
 
 def estimate_line(estimate: Mapping[str, Any], now: float) -> str:
     fields = {name: estimate[name] for name in ("units", "hours", "failures", "unconfirmed")}
+    fields |= _forecast_fields(estimate["forecast"])
     for method in ("standard", "calibrated", "constant_rate"):
         fields |= {f"{method}_mttf_{side}": value for side, value in estimate[method]["mttf"].items()}
     return line("estimate", {"group": estimate["group"], "method": estimate["standard"]["method"]}, fields, now)
+
+
+def total_line(total: Mapping[str, Any], now: float) -> str:
+    return line("fleet", {}, _forecast_fields(total), now)
+
+
+def _forecast_fields(forecast: Mapping[str, Any]) -> dict[str, Any]:
+    fields = {f"failures_{side}": count for side, count in forecast["failures"].items()}
+    fields |= {name: forecast.get(name) for name in ("units", "stock", "mttf_lower", "reliability_lower")}
+    fields["assumed"] = forecast["rests_on"] == "assumption"
+    return {f"forecast_{name}": value for name, value in fields.items()}

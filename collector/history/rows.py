@@ -68,6 +68,21 @@ class Rows:
     spells: list[SpellRow] = field(default_factory=list)
 
 
+def rows_as_of(rows: Rows, moment: float) -> Rows:
+    """Return the installations and failures as they stood at this moment. Spells stay as they are."""
+    fitted = [
+        row if row.end <= moment else replace(row, end=moment, in_place=True, failed=None)
+        for row in rows.installations
+        if row.start <= moment
+    ]
+    failures = [
+        each if (each.end or 0) <= moment else replace(each, end=None, still_down=True)
+        for each in rows.failures
+        if each.time <= moment
+    ]
+    return Rows(fitted, failures, rows.spells)
+
+
 class Conflict(ValueError):
     """New rows that can neither be added to the old ones nor take their place."""
 

@@ -20,7 +20,7 @@ def all_spells(history: History) -> list[UnitSpell]:
     """Return the history's spells and its spell rows. The latter may have a count, and no unit or dates."""
     recorded = spells(history)
     if not history.spell_rows or not recorded:
-        return recorded or [_as_spell(row) for row in history.spell_rows]
+        return recorded or [as_spell(row) for row in history.spell_rows]
     serials = {each.unit: each.serial for each in history.installations}
     known: dict[tuple[str, str], list[UnitSpell]] = defaultdict(list)
     for spell in recorded:
@@ -31,7 +31,7 @@ def all_spells(history: History) -> list[UnitSpell]:
     told: dict[tuple[str, str], float] = {}
     for row in history.spell_rows:
         key = row.group.upper(), (row.unit or "").upper()
-        tables[key].append(_as_spell(row))
+        tables[key].append(as_spell(row))
         told[key] = max(told.get(key, 0.0), row.end or row.told_at)
     # If one unit was imported under two names, the later table stands.
     overlapping = {id(known[key][0]): key for key in tables if key in known}
@@ -41,7 +41,7 @@ def all_spells(history: History) -> list[UnitSpell]:
     return found + recorded
 
 
-def _as_spell(row: SpellRow) -> UnitSpell:
+def as_spell(row: SpellRow) -> UnitSpell:
     station, end = row.station or "", row.end or UNDATED
     failure = None
     if row.failed:

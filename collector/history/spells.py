@@ -33,6 +33,10 @@ class UnitSpell:
     unexplained: bool = False  # removed for good, with no reason on record
     count: int = 1
 
+    @property
+    def running(self) -> bool:
+        return not (self.failure or self.retired or self.unexplained)
+
 
 class Service(NamedTuple):
     """A stretch of time in which an installation is known to have worked."""

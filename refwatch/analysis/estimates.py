@@ -7,7 +7,13 @@ from estimator.durations import YEAR_HOURS
 from estimator.wording import counted
 from refwatch.analysis.wording import hours_text
 
-ESTIMATE = "estimate"
+ESTIMATE, TOTAL, UNITS = "estimate", "total", "units"  # the kinds of stored result
+METHOD_TITLES = {
+    "forecast": "Forecast",
+    "calibrated": "Calibrated DN",
+    "standard": "Standard DN",
+    "constant_rate": "Constant rate",
+}
 METHOD_NAMES = {
     "calibrated": "calibrated",
     "zero_failure": "zero-failure",
@@ -16,6 +22,12 @@ METHOD_NAMES = {
 
 
 def headline(estimate: Mapping[str, Any]) -> str:
+    """Return the forecast's sentences. An estimate stored in format 1 has no forecast, and gives its DN result."""
+    forecast = estimate.get("forecast")
+    return str(forecast["summary"]) if forecast else calibrated_text(estimate)
+
+
+def calibrated_text(estimate: Mapping[str, Any]) -> str:
     lower, settings = estimate["calibrated"]["mttf"]["lower"], estimate["settings"]
     if lower is None:
         return "There are no service hours to estimate from yet."
@@ -30,7 +42,8 @@ def headline(estimate: Mapping[str, Any]) -> str:
         were = "was a failure" if removals["unexplained"] == 1 else "were failures"
         caveat = f", or only {hours_text(removals['lower_if_failures'])} if {some} without a reason {were}"
     return (
-        f"Plan on a mean life of at least {hours_text(lower)}{years}{caveat}: that is what "
+        f"The calibrated {settings['distribution'].upper()} method gives a mean life of at least "
+        f"{hours_text(lower)}{years}{caveat}: that is what "
         f"{counted(estimate['failures'], 'failure')} in {hours_text(estimate['hours'])} on "
         f"{counted(estimate['units'], 'unit')} can show, as the lower end of a {100 * settings['confidence']:g}% "
         f"interval, assuming a spread of lives of ν = {settings['cv']:g}{doubt}."

@@ -1,14 +1,12 @@
 """Each group's reliability curve with its bounds, over what was observed."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adapters.errors import InputError
-from adapters.files.plots import figure
+from adapters.files.plots import panels
 from estimator import Estimate, Spell
 from estimator.arrays import Floats
 from estimator.life.fleet import Fleet
@@ -18,17 +16,11 @@ from estimator.wording import counted
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_GROUPS = 30
-
 
 def plot(path: Path, groups: Sequence[tuple[Estimate, list[Spell]]]) -> None:
-    if len(groups) > MAX_GROUPS:
-        raise InputError(f"a plot holds at most {MAX_GROUPS} groups, and there are {len(groups)}; choose with --group")
-    columns = min(3, math.ceil(math.sqrt(len(groups))))
-    rows = math.ceil(len(groups) / columns)
-    with figure(path, (8, 5) if len(groups) == 1 else (5.5 * columns, 3.8 * rows)) as drawing:
-        for place, (result, spells) in enumerate(groups, 1):
-            draw(drawing.add_subplot(rows, columns, place), result, Fleet.of(spells))
+    with panels(path, len(groups)) as each:
+        for axes, (result, spells) in zip(each, groups, strict=True):
+            draw(axes, result, Fleet.of(spells))
 
 
 def draw(axes: "Axes", result: Estimate, fleet: Fleet) -> None:

@@ -13,7 +13,8 @@ from refwatch.cli.history_options import KindOption, UntilOption, file_text, mom
 from refwatch.cli.table_options import table_flags
 
 if TYPE_CHECKING:
-    from estimator import Settings, Spell
+    from collector.history.spells import UnitSpell
+    from estimator import Settings
 
 UnitsOption = Annotated[int | None, typer.Option(min=1, max=10**9, help="How many units there are.")]
 HoursOption = Annotated[float | None, typer.Option(min=0, max=1e9, help="How long each has run.")]
@@ -22,6 +23,10 @@ ConfidenceOption = Annotated[float, typer.Option(help="q: the confidence of the 
 DistributionOption = Annotated[str, typer.Option(metavar="dn|dm", help="DN for electronics, DM for mechanical wear.")]
 ErrorOption = Annotated[float, typer.Option(help="ξ: the relative error that is acceptable.")]
 TargetOption = Annotated[float | None, typer.Option(help="A mean life to judge the units against.")]
+GroupOption = Annotated[str | None, typer.Option(help="Only this model or group.")]
+HorizonOption = Annotated[float, typer.Option(help="How far to forecast, and how long the spares must last.")]
+ProbabilityOption = Annotated[float, typer.Option(help="The chance that they do.")]
+DatasheetOption = Annotated[float | None, typer.Option(help="What the forecast assumes while the record is short.")]
 CV_HELP = "ν: the assumed spread of lives, as a share of the mean."
 
 
@@ -29,19 +34,29 @@ def settings_from(**values: Any) -> "Settings":
     from estimator import Settings
 
     try:
-        return Settings(**values | {"distribution": values["distribution"].lower()})
+        return Settings(**values | {"distribution": values.get("distribution", "dn").lower()})
     except ValueError as error:
         raise InputError(str(error)) from None
 
 
-def like_units(units: int, hours: float, failures: int) -> list["Spell"]:
-    from estimator import Spell
+def like_units(units: int, hours: float, failures: int) -> list["UnitSpell"]:
+    from collector.history.rows import NO_GROUP, SpellRow
+    from collector.history.spell_rows import as_spell
 
     if failures > units:
         raise InputError("--failures cannot exceed --units; describe repaired units in a spell file")
     if not hours >= 0:
         raise InputError("--hours must be a number")
-    return [Spell(hours, failed, count) for failed, count in ((False, units - failures), (True, failures)) if count]
+    counts = {False: units - failures, True: failures}
+    return [as_spell(SpellRow(NO_GROUP, None, hours, failed, count)) for failed, count in counts.items() if count]
+
+
+def only_group(spells: list["UnitSpell"], group: str | None) -> list["UnitSpell"]:
+    """Return the spells of the group that --group names, or all of them."""
+    chosen = [spell for spell in spells if group is None or spell.group.casefold() == group.casefold()]
+    if not chosen:
+        raise InputError(f"there is no group '{group}'; there are: {', '.join(sorted({s.group for s in spells})[:30])}")
+    return chosen
 
 
 @table_flags()
@@ -51,7 +66,7 @@ def estimate(
     hours: HoursOption = None,
     failures: FailuresOption = 0,
     until: UntilOption = None,
-    group: Annotated[str | None, typer.Option(help="Only this model or group.")] = None,
+    group: GroupOption = None,
     confidence: ConfidenceOption = 0.9,
     distribution: DistributionOption = "dn",
     cv: Annotated[float, typer.Option(help=CV_HELP)] = 0.8,
@@ -65,8 +80,9 @@ def estimate(
     interval_to_hours: Annotated[float | None, typer.Option(help="Default: one mission later.")] = None,
     allowed_error: ErrorOption = 0.4,
     target_mttf_hours: TargetOption = None,
-    spares_horizon_hours: Annotated[float, typer.Option(help="How long the spares must last.")] = PLANNING_YEAR_HOURS,
-    spares_probability: Annotated[float, typer.Option(help="The chance that they do.")] = 0.95,
+    spares_horizon_hours: HorizonOption = PLANNING_YEAR_HOURS,
+    spares_probability: ProbabilityOption = 0.95,
+    datasheet_mtbf_hours: DatasheetOption = None,
     as_printed: Annotated[bool, typer.Option("--as-printed", help="Follow the source's worked example.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the reliability curve: a .png, .svg or .pdf.")] = None,
     kind: KindOption = None,
@@ -74,11 +90,11 @@ def estimate(
     *,
     hints: Hints,
 ) -> None:
-    """Estimate reliability and spares from service history, or from --units and --hours, without a daemon."""
+    """Forecast failures and spares from service history, or from --units and --hours, without a daemon."""
     import time
     from dataclasses import asdict
 
-    import estimator
+    from refwatch.analysis.assessment import assess
     from refwatch.analysis.spells import by_group, for_estimator
     from refwatch.cli.estimate_text import print_estimates
 
@@ -96,6 +112,7 @@ def estimate(
         target_mttf_hours=target_mttf_hours,
         spares_horizon_hours=spares_horizon_hours,
         spares_probability=spares_probability,
+        datasheet_mtbf_hours=datasheet_mtbf_hours,
         as_printed=as_printed,
     )
     notes: list[str] = []
@@ -106,26 +123,24 @@ def estimate(
 
         now, last = time.time(), moment_from("--until", until, hints.day_first)
         found = read_history(files, hints, kind, last, now)
-        groups = {name: [*map(for_estimator, each)] for name, each in by_group(spells_of(found, last, now)).items()}
+        spells = spells_of(found, last, now)
         notes, read = found.notes, found.files
         if last is not None and last > now:
             notes.append("--until is in the future, so these figures count hours that have not been run yet.")
     elif files or units is None or hours is None:
         raise InputError("give either files of service history, or both --units and --hours")
     else:
-        groups = {"all": like_units(units, hours, failures)}
-    names = sorted(name for name in groups if group is None or name.casefold() == group.casefold())
-    if not names:
-        raise InputError(f"there is no group '{group}'; there are: {', '.join(sorted(groups)[:30])}")
-    results = [estimator.estimate(groups[name], settings, group=name) for name in names]
+        spells = like_units(units, hours, failures)
+    results, total, _ = assess(only_group(spells, group), lambda _: settings)
     if plot:
         from refwatch.analysis import reliability_plot
 
-        reliability_plot.plot(plot, [(result, groups[result.group]) for result in results])
+        groups = by_group(spells)
+        reliability_plot.plot(plot, [(result, [*map(for_estimator, groups[result.group])]) for result in results])
     if as_json:
-        print_json({"groups": [asdict(result) for result in results], "notes": notes})
+        print_json({"groups": [asdict(result) for result in results], "fleet": asdict(total), "notes": notes})
         return
-    print_estimates([asdict(result) for result in results])
+    print_estimates([asdict(result) for result in results], asdict(total))
     for line in ["", *map(file_text, read), *notes] if read else ():
         say(line)
 

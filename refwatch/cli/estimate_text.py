@@ -7,9 +7,11 @@ from refwatch.cli.common import print_table, say
 _IN_FULL_UP_TO = 3
 
 
-def print_estimates(results: list[dict[str, Any]]) -> None:
-    """The group with the most units in service leads."""
-    results = sorted(results, key=lambda result: (-(result["spares"] or {}).get("units", 0), -result["hours"]))
+def print_estimates(results: list[dict[str, Any]], total: dict[str, Any]) -> None:
+    """Print the total, and then the groups, from the one with the most running units down."""
+    if len(results) > 1:
+        say(f"The whole fleet: {total['summary']}\n")
+    results = sorted(results, key=lambda result: (-result["forecast"]["units"], -result["hours"]))
     in_full = len(results) <= _IN_FULL_UP_TO
     for number, result in enumerate(results if in_full else results[:1]):
         if number:
@@ -23,13 +25,13 @@ def print_estimates(results: list[dict[str, Any]]) -> None:
 
 
 def _print_sentences(result: dict[str, Any], named: bool) -> None:
-    from refwatch.analysis.estimates import headline, target_text
+    from refwatch.analysis.estimates import calibrated_text, headline, target_text
     from refwatch.analysis.wording import hours_text
 
     settings = result["settings"]
     say(f"{result['group']}: {headline(result)}" if named else headline(result))
     say()
-    for sentence in filter(None, [result["spares"] and result["spares"]["summary"], target_text(result)]):
+    for sentence in filter(None, [calibrated_text(result), target_text(result)]):
         say(sentence)
     if lowest := result["lower_over_cv_range"]:
         low, high = min(settings["cv_low"], settings["cv"]), max(settings["cv_high"], settings["cv"])
@@ -74,6 +76,8 @@ def _print_indicators(result: dict[str, Any]) -> None:
     print_table(["Method", "Indicator", "Lower", "Point", "Upper", "Error"], rows, numbers_from=2)
     if any(row[-1].endswith("*") for row in rows):
         say(f"* The relative error on the pessimistic side is above the allowed {settings['allowed_error']:g}.")
+    if result["spares"]:
+        say(f"By the calibrated method alone, for comparison: {result['spares']['summary']}")
 
 
 def _print_fits(result: dict[str, Any]) -> None:
@@ -93,22 +97,28 @@ def _print_fits(result: dict[str, Any]) -> None:
 
 
 def _print_overview(results: list[dict[str, Any]]) -> None:
+    from estimator.wording import at_least
     from refwatch.analysis.wording import hours_text
 
     def row(result: dict[str, Any]) -> list[str]:
-        removals, spares, check = result["removals"], result["spares"], result["model_check"]
+        forecast, check = result["forecast"], result["model_check"]
         doubted = check and check["summary"] in result["warnings"]
+        assumed = forecast["units"] and forecast["rests_on"] == "assumption"
         return [
             result["group"],
-            *(f"{result[key]:,.0f}" for key in ("units", "hours", "failures")),
-            hours_text(result["calibrated"]["mttf"]["lower"]) + ("*" if doubted else ""),
-            hours_text(removals and removals["lower_if_failures"]),
-            f"{spares['at_lower']['stock']:,}" if spares else "–",
+            f"{forecast['units']:,}",
+            "{point:,} ({lower:,} to {upper:,})".format(**forecast["failures"]) if forecast["units"] else "–",
+            f"{'† ' if assumed else ''}{forecast['stock']:,}",
+            at_least(forecast["mttf_lower"]) if forecast["mttf_lower"] else "–",
+            *(f"{result[key]:,.0f}" for key in ("hours", "failures")),
+            ("* " if doubted else "") + hours_text(result["calibrated"]["mttf"]["lower"]),
         ]
 
     rows = [row(result) for result in results]
-    header = ["Group", "Units", "Hours", "Failures", "Mean life at least", "If removals were failures", "Spares"]
+    header = ["Group", "Running", "Expect", "Spares", "Life at least", "Hours", "Failed", "Calibrated bound"]
     print_table(header, rows, numbers_from=1)
-    if any(cells[4].endswith("*") for cells in rows):
+    if any(cells[3].startswith("†") for cells in rows):
+        say("† The record is still short, so this rests on an assumption.")
+    if any(cells[-1].startswith("*") for cells in rows):
         say("* The failures contradict the assumptions behind this bound.")
     say("`--group NAME` gives one group in full.")

@@ -30,6 +30,7 @@ def plan(
     import estimator
     from estimator.wording import counted
     from refwatch.analysis.estimates import target_text
+    from refwatch.analysis.spells import for_estimator
 
     if share and cv is not None:
         raise InputError("give either --cv or the --share of each process")
@@ -52,7 +53,8 @@ def plan(
         f"{', which follows from the shares' if share else ''}."
     ]
     if target_mttf_hours is not None:
-        result = asdict(estimator.estimate(options.like_units(units or needed, hours or 0, failures), settings))
+        spells = map(for_estimator, options.like_units(units or needed, hours or 0, failures))
+        result = asdict(estimator.estimate(spells, settings))
         document |= {"units": result["units"], "target": result["target"]}
         sentences.insert(0, f"With {counted(result['units'], 'unit')} and ν = {settings.cv:.2g}: {target_text(result)}")
     if as_json:

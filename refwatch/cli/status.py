@@ -32,7 +32,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     from refwatch.analysis.estimates import headline, target_text
     from refwatch.analysis.wording import hours_text
     from refwatch.config.data_dir import is_claimed
-    from refwatch.views.results import latest_estimates
+    from refwatch.views.results import fleet_total, latest_estimates
     from refwatch.views.stations import hours_by_station, quantity_text, station_documents
 
     loaded, database = open_record(config)
@@ -46,6 +46,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
             orders.standing(db, time.time()),
         )
     )
+    total = database.read(fleet_total)
     as_of = checkpoint.last_tick or 0.0
     plan = loaded.plan()
     as_it_was = Record(
@@ -54,7 +55,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     as_it_was.tick()
     stations, running = station_documents(as_it_was, hours), is_claimed(loaded.data_dir)
     if as_json:
-        document = {"running": running, "time": iso(as_of), "stations": stations, "groups": groups}
+        document = {"running": running, "time": iso(as_of), "stations": stations, "groups": groups, "fleet": total}
         print_json(document | {"alerts": [alert.as_json() for alert in firing], "outbox": backlog})
         return
     say("refwatch is running.\n" if running else f"refwatch is NOT running. This is as of {spoken_time(as_of)}.\n")
@@ -64,6 +65,8 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
         for station in stations
     )
     print_table(["Station", "State", "Service", *_QUANTITIES], rows, numbers_from=2)
+    if total and len(groups) > 1:
+        say(f"\nThe whole fleet: {total['summary']}")
     for estimate in groups:
         say(f"\n{estimate['group']}: {headline(estimate)} {target_text(estimate) or ''}".rstrip())
     say("" if firing else "\nNo alert is firing.")

@@ -25,6 +25,7 @@ class Assumptions(Table):
     allowed_error: float | None = None
     spares_horizon_hours: float | None = None
     spares_probability: float | None = None
+    datasheet_mtbf_hours: float | None = None
     degrade_by: float | None = Field(None, gt=0, lt=1)
 
     def given(self) -> dict[str, Any]:

@@ -72,6 +72,10 @@ class Config(Table):
         """A group's estimator settings, and its `degrade_by`."""
         return estimation.assumptions(self.estimator, self.groups.get(group or ""))
 
+    def settings_by_group(self) -> dict[str | None, Settings]:
+        """The estimator settings of each group that has a table, and under None those of any other."""
+        return {group: self.assumptions(group)[0] for group in (None, *self.groups)}
+
     @property
     def source_count(self) -> int:
         return len(self.feeds) + sum(len(station.sources) for station in self.stations if not station.retired)

@@ -41,19 +41,24 @@ def baseline(db: sqlite3.Connection) -> Baseline:
 
 
 def spells_of(found: Found, until: float | None, now: float) -> list[UnitSpell]:
-    """Return the spells that the files alone give. A station list's units count from `in_service_since`."""
+    """Return `spells_in_files`, or raise InputError if the files hold nothing to estimate from."""
     if found.readings:
         raise InputError("a table of readings says nothing of lives; estimate from spells, installations or site logs")
+    spells = spells_in_files(found, until, now)
+    if not spells:
+        raise InputError("these files hold no time in service: a station list needs `in_service_since` for that")
+    return spells
+
+
+def spells_in_files(found: Found, until: float | None, now: float) -> list[UnitSpell]:
+    """Return the spells that the files alone give. A station list's units count from `in_service_since`."""
     listed = [each.values for each in found.stations]
     rows = replace(
         found.rows, installations=_with_groups(found.rows.installations, listed) + _in_service(listed, until or now)
     )
     merged = merge(NO_BASELINE.watched, absorb(Rows(), rows, now)[0])
     _refuse_unplaced(merged.unplaced)
-    spells = all_spells(merged.history)
-    if not spells:
-        raise InputError("these files hold no time in service: a station list needs `in_service_since` for that")
-    return spells
+    return all_spells(merged.history)
 
 
 def plan_import(found: Found, before: Baseline, stations: list[dict[str, Any]], afresh: bool, now: float) -> Outcome:

@@ -1,10 +1,11 @@
 """What the scheduled jobs have stored: estimates and early warnings."""
 
+import math
 import sqlite3
 
 from adapters.storage import lookups, results
 from collector.clock import iso
-from refwatch.analysis.estimates import ESTIMATE
+from refwatch.analysis.estimates import ESTIMATE, TOTAL
 from refwatch.views import Document
 
 ANALYSES = ("rate_change", "flow", "drift", "excursions", "network")
@@ -13,6 +14,11 @@ _HISTORY_POINTS = 300
 
 def latest_estimates(db: sqlite3.Connection) -> list[Document]:
     return [result.body | {"time": iso(result.time)} for result in results.latest(db, ESTIMATE)]
+
+
+def fleet_total(db: sqlite3.Connection, until: float = math.inf) -> Document | None:
+    """Return the last forecast for the whole fleet that was made by then."""
+    return next((result.body for result in lookups.results_as_of(db, TOTAL, until)), None)
 
 
 def bound_over_time(db: sqlite3.Connection, group: str, until: float) -> list[tuple[float, float]]:

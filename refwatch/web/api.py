@@ -13,9 +13,10 @@ from collector.clock import DAY, iso
 from collector.record.outage import Outage
 from refwatch.views import Document
 from refwatch.views.outages import full_outage_document
-from refwatch.views.results import ANALYSES, latest_analyses, latest_estimates
+from refwatch.views.results import ANALYSES, fleet_total, latest_analyses, latest_estimates
 from refwatch.views.series import series
 from refwatch.views.stations import hours_by_station, positions, station_documents
+from refwatch.views.units import latest_units
 from refwatch.web.base import (
     BASE_PATH,
     DAEMON,
@@ -141,7 +142,14 @@ async def show_outage(request: web.Request) -> web.Response:
 
 @routes.get("/api/v1/estimates")
 async def list_estimates(request: web.Request) -> web.Response:
-    return web.json_response({"groups": await request.app[DAEMON].monitor.read(latest_estimates)})
+    monitor = request.app[DAEMON].monitor
+    return web.json_response(await monitor.read(lambda db: {"groups": latest_estimates(db), "fleet": fleet_total(db)}))
+
+
+@routes.get("/api/v1/units")
+async def list_units(request: web.Request) -> web.Response:
+    monitor = request.app[DAEMON].monitor
+    return web.json_response({"units": await monitor.read(lambda db: latest_units(db, monitor.clock.now()))})
 
 
 @routes.get("/api/v1/estimates/history")

@@ -10,8 +10,9 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
 from adapters.storage import outbox
+from collector.clock import HOUR
 from refwatch.daemon.lifecycle import Daemon
-from refwatch.views.results import latest_estimates
+from refwatch.views.results import fleet_total, latest_estimates
 from refwatch.web.base import DAEMON
 
 routes = web.RouteTableDef()
@@ -31,7 +32,9 @@ async def ready(request: web.Request) -> web.Response:
 @routes.get("/metrics")
 async def metrics(request: web.Request) -> web.Response:
     daemon = request.app[DAEMON]
-    stored = await daemon.monitor.read(lambda db: (outbox.backlog(db), outbox.rejected(db), latest_estimates(db)))
+    stored = await daemon.monitor.read(
+        lambda db: (outbox.backlog(db), outbox.rejected(db), latest_estimates(db), fleet_total(db))
+    )
     body = generate_latest(_Snapshot(daemon, *stored))
     return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
@@ -42,6 +45,7 @@ class _Snapshot:
     backlog: dict[str, int]
     rejected: dict[str, int]
     estimates: list[dict[str, Any]]
+    total: dict[str, Any] | None
 
     def collect(self) -> Iterator[Metric]:
         record, collection = self.daemon.monitor.record, self.daemon.collection
@@ -65,7 +69,25 @@ class _Snapshot:
         yield _family("outbox_parcels", "Parcels that wait for delivery.", ["destination"], backlog)
         yield _family("outbox_rejected_total", "Items rejected for good.", ["destination"], self.rejected)
         yield _family("task_crashes_total", "Tasks that crashed and were restarted.", [], {(): self.daemon.crashes})
+        yield from _forecasts({e["group"]: e["forecast"] for e in self.estimates if e.get("forecast")}, self.total)
         yield _family("mttf_lower_seconds", "Calibrated lower bound on the mean life.", ["group"], lowers)
+
+
+def _forecasts(groups: dict[str, dict[str, Any]], total: dict[str, Any] | None) -> Iterator[Metric]:
+    def of_groups(key: str, scale: float = 1) -> dict[str, float]:
+        return {group: scale * each[key] for group, each in groups.items() if each[key] is not None}
+
+    failures = {(group, side): count for group, each in groups.items() for side, count in each["failures"].items()}
+    assumed = {group: each["rests_on"] == "assumption" for group, each in groups.items()}
+    lives, shares = of_groups("mttf_lower", HOUR), of_groups("reliability_lower")
+    yield _family("forecast_failures", "Failures to expect over the horizon.", ["group", "bound"], failures)
+    yield _family("forecast_stock", "Spares to hold.", ["group"], of_groups("stock"))
+    yield _family("forecast_mttf_lower_seconds", "The mean life that the record supports.", ["group"], lives)
+    yield _family("forecast_reliability_lower", "The least share of new units that last a mission.", ["group"], shares)
+    yield _family("forecast_assumed", "Whether the forecast rests on an assumption.", ["group"], assumed)
+    if total:
+        yield _family("fleet_forecast_failures", "Failures to expect in all groups.", ["bound"], total["failures"])
+        yield _family("fleet_forecast_stock", "Spares to hold for all groups.", [], {(): total["stock"]})
 
 
 def _family(name: str, meaning: str, labels: Iterable[str], values: Mapping[Any, float]) -> Metric:

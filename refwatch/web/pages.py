@@ -9,7 +9,7 @@ from adapters.storage import actions, alerts, lookups, orders, verdicts
 from collector.alerts.book import ALERT_NAMES, Alert
 from collector.clock import DAY, HOUR
 from refwatch.views.outages import maintenance_windows
-from refwatch.views.results import latest_analyses, latest_estimates
+from refwatch.views.results import fleet_total, latest_analyses, latest_estimates
 from refwatch.views.stations import positions
 from refwatch.web import charts, fleet
 from refwatch.web.api import outage_named, with_evidence
@@ -51,6 +51,7 @@ async def show_fleet(request: web.Request) -> web.Response:
         urgent=[(monitor.dispatch.describe(found[:_URGENT_SHOWN]), len(found)) for found in by_name.values()],
         deliveries=queues,
         estimates=estimates,
+        total=await monitor.read(fleet_total),
         tally=Counter(states.values()),
         table=fleet.table(record, states, request.query),
         map=fleet.station_map(positions(monitor.config), states),
@@ -96,6 +97,7 @@ async def show_reliability(request: web.Request) -> web.Response:
         lambda db: {
             "rate_change": latest_analyses(db, "rate_change", name),
             "flow": latest_analyses(db, "flow", name),
+            "total": fleet_total(db),
             "regions": latest_analyses(db, "network"),
         }
     )

@@ -17,7 +17,7 @@ from refwatch.config import Config
 from refwatch.views import Document
 from refwatch.views.availability import availability, span_of
 from refwatch.views.imported_history import ImportedHistory
-from refwatch.views.results import bound_over_time
+from refwatch.views.results import bound_over_time, fleet_total
 from refwatch.web import charts
 from refwatch.web.templating import templates
 
@@ -54,6 +54,7 @@ def document(db: sqlite3.Connection, config: Config, period: Interval) -> Docume
         "causes": _by_cause(outages, period),
         "failures": [o.as_json() for o in outages if o.cause is Cause.FAILURE and o.start >= period[0]],
         "groups": [run.body | {"time": iso(run.time)} for run in runs],
+        "fleet": fleet_total(db, period[1] + _grace(db, period)),
         "verdicts_since_estimate": bool(runs) and (lookups.last_verdict_time(db) or 0) > runs[0].time,
     }
 

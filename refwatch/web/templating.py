@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from collector.clock import spoken_duration, spoken_time
-from estimator.wording import counted
-from refwatch.analysis.estimates import headline, target_text
+from estimator.wording import at_least, counted, stretch
+from refwatch.analysis.estimates import calibrated_text, headline, target_text
 from refwatch.analysis.wording import hours_text
 from refwatch.views.stations import quantity_text
 
@@ -67,6 +67,8 @@ templates = Environment(
 )
 templates.globals |= {"STATES": STATES, "CAUSES": CAUSES, "QUANTITIES": QUANTITIES}
 templates.filters |= {
+    "at_least": at_least,
+    "calibrated": calibrated_text,
     "counted": counted,
     "duration": spoken_duration,
     "headline": headline,
@@ -76,6 +78,7 @@ templates.filters |= {
     "quantity": quantity_text,
     "seconds": _seconds,
     "segment": lambda text: quote(text, safe=""),
+    "stretch": stretch,
     "target": target_text,
     "time": lambda moment: spoken_time(_seconds(moment)),
 }

@@ -65,7 +65,7 @@ def blow_rate(units: int) -> float:
 
 
 def blows(units: int, horizon: float) -> Floats:
-    """Return the demand from blows, in a fixed random order: a Poisson number of them, each with an exponential toll."""
+    """Return the demand from blows, in a fixed random order: a Poisson number, each with an exponential toll."""
     rng = np.random.default_rng(0)
     tolls = np.sort(rng.gamma(rng.poisson(_BLOWS_PER_HOUR * horizon, _BLOWS_DRAWN)))
     evenly = tolls.reshape(DRAWS, -1).mean(axis=1) * units * blow_rate(units) / _BLOWS_PER_HOUR

@@ -144,7 +144,7 @@ class Prediction:
         return min(bounds.mean_life(hazards, height, settings) for height, _ in readings), reliability
 
     def _is_outweighed(self, mttf_lower: float | None) -> bool:
-        """Whether the record has the failures or the hours to overrule the prior, and ages that speak for the horizon."""
+        """Whether the record has the failures or the hours to overrule the prior, and ages near the horizon."""
         fleet = self._fleet
         if mttf_lower is None or max(fleet.failures, fleet.hours * posterior.ASSUMED_RATE) < _TELLING_FAILURES:
             return False

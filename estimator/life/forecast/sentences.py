@@ -20,7 +20,9 @@ def expectation(units: int, lower: int, point: int, upper: int, settings: Settin
     among = f"{'of' if units == 1 else 'among'} the {counted(units, 'running unit')}"
     ahead = f"{among} in the next {stretch(settings.spares_horizon_hours)}"
     if not point:
-        return f"Expect no failure {ahead}{f', though there may be up to {upper:,}' if upper else ''}."
+        return (
+            f"Most likely there will be no failure {ahead}{f', though there may be up to {upper:,}' if upper else ''}."
+        )
     return f"Expect about {counted(point, 'failure')} {ahead}, and anything from {lower:,} to {upper:,}."
 
 

@@ -22,7 +22,7 @@ class NetworkJob(AnalysisJob):
         config = self.monitor.config
         if not config.analysis.regions:
             return None
-        settings = {group: config.assumptions(group)[0] for group in (None, *config.groups)}
+        settings = config.settings_by_group()
         stopped = self.monitor.record.blindness.during([], 0, now)
         return partial(readinesses, config.data_dir, now, config.analysis.regions, settings, stopped)
 

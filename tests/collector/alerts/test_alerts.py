@@ -100,8 +100,8 @@ def test_new_settings_start_afresh():
 @pytest.mark.parametrize(
     ("runs", "expected"),
     [
-        ([(0, 100, -500), (89.9, 80, -500)], [0, 1]),
-        ([(0, 100, -500), (90, 80, -500)], [0, 0]),
+        ([(0, 100, -500), (89.9, 85, -500)], [0, 1]),
+        ([(0, 100, -500), (90, 85, -500)], [0, 0]),
         ([(0, 100, -500), (50, 100, -500), (100, 80, -500)], [0, 0, 1]),
         ([(89.9, 100, 0), (90, 100, 0)], [1, 0]),
         ([(0, 100, -500), (1, 80, -500), (2, 72.1, -500), (3, 72, -500)], [0, 1, 1, 2]),
@@ -113,3 +113,26 @@ def test_new_settings_start_afresh():
 )
 def test_a_drop_is_measured_from_the_best_of_90_days_and_then_from_the_best_since_the_notice(runs, expected):
     assert levels(*runs) == expected
+
+
+@pytest.mark.parametrize(
+    ("bounds", "expected"),
+    [
+        ([100, 95, 90, 85, 80.1], [0, 0, 0, 0, 0]),
+        ([100, 95, 90, 85, 80, 80], [0, 0, 0, 0, 1, 0]),
+        ([100, 90, 80, 72, 64.1, 64], [0, 0, 1, 0, 0, 1]),
+        ([100, 90, 80, 110, 100, 90, 88], [0, 0, 1, 0, 0, 0, 1]),
+    ],
+)
+def test_a_slow_fall_of_twice_degrade_by_alerts_however_long_it_took(bounds, expected):
+    assert levels(*((100 * n, bound, -500) for n, bound in enumerate(bounds))) == expected
+
+
+def test_a_slow_fall_alerts_once_and_ends_by_recovery_or_after_90_days():
+    fall = [(0, 100, -500), (400, 85, -500), (800, 79, -500), (801, 79, -500)]
+    assert levels(*fall, (889, 79, -500), (890, 79, -500)) == [0, 0, 1, 1, 1, 0]
+    assert levels(*fall, (802, 91, -500)) == [0, 0, 1, 1, 0]
+
+
+def test_a_slow_fall_is_not_measured_across_a_change_of_settings():
+    assert levels((0, 100, -500), (400, 85, -500), (800, 79, -500), settings="abb") == [0, 0, 0]

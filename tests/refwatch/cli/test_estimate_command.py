@@ -16,8 +16,8 @@ def test_a_spell_file_is_estimated_by_group(tmp_path):
         "Hours;Failed;Count;Group\n4 320,0;no;7;A\n4320;yes;1;A\n\n8760;0;200;B\n", "utf-16"
     )
     output = refwatch("estimate", tmp_path / "s.csv").stdout
-    assert "A: Plan on a mean life of at least 6,239 h" in output
-    assert "B: Plan on a mean life of at least 47,757 h" in output
+    assert "The calibrated DN method gives a mean life of at least 6,239 h" in output
+    assert "The calibrated DN method gives a mean life of at least 47,757 h" in output
 
 
 @pytest.mark.parametrize(

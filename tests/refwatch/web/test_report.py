@@ -64,7 +64,17 @@ async def test_the_report_is_one_printable_file(tmp_path):
     async with browser_page(address) as page:
         await page.goto(address)
         text = await page.inner_text("main")
-        assert all(part in text for part in ("<b>A</b>", "50.00%", "Plan on a mean life", "Spares", "ν = 0.8"))
+        assert all(
+            part in text
+            for part in (
+                "<b>A</b>",
+                "50.00%",
+                "spares, for a 95% chance",
+                "calibrated DN method gives",
+                "Spares",
+                "ν = 0.8",
+            )
+        )
         assert await page.locator("svg.chart").count() == 2
         assert (await page.pdf()).startswith(b"%PDF")
     assert "left alone" in refwatch("report", "-o", "refwatch.toml", cwd=tmp_path).stderr

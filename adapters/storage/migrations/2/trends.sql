@@ -1,0 +1,1 @@
+-- No table changes: the stored trends gain each bound's best value since its last alert.
