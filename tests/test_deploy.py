@@ -53,7 +53,7 @@ async def test_every_grafana_query_finds_data_in_influxdb(tmp_path, influxdb):
     dashboard = json.loads((DEPLOY / "grafana/dashboards/refwatch.json").read_text())
     queries = [variable["query"] for variable in dashboard["templating"]["list"]]
     queries += [target["query"] for panel in dashboard["panels"] for target in panel["targets"]]
-    assert len(queries) == 8
+    assert len(queries) == 10
     period = f"time >= {T0:.0f}s AND time <= {clock.now():.0f}s"
     for query in queries:
         filled = query.replace("$timeFilter", period).replace("$__interval", "1m").replace("$station", "SIM001")

@@ -29,7 +29,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     from collector.clock import ManualClock, iso, spoken_time
     from collector.record.record import Record
     from estimator.wording import counted
-    from refwatch.analysis.estimates import headline, target_text
+    from refwatch.analysis.estimates import calibrated_text, headline, target_text
     from refwatch.analysis.wording import hours_text
     from refwatch.config.data_dir import is_claimed
     from refwatch.views.results import fleet_total, latest_estimates
@@ -68,7 +68,10 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     if total and len(groups) > 1:
         say(f"\nThe whole fleet: {total['summary']}")
     for estimate in groups:
-        say(f"\n{estimate['group']}: {headline(estimate)} {target_text(estimate) or ''}".rstrip())
+        sentences = dict.fromkeys([headline(estimate), calibrated_text(estimate), target_text(estimate)])
+        say(f"
+{estimate['group']}: " + "
+".join(filter(None, sentences)))
     say("" if firing else "\nNo alert is firing.")
     for alert in firing:
         say(f"{alert.condition.name}: {alert.condition.summary}. {alert.condition.description}")

@@ -71,9 +71,10 @@ def test_an_installation_table_with_a_failure_log():
     assert (totals(group), group["removals"]["unexplained"], group["spares"]["units"]) == ((4, HOURS, 1), 1, 2)
     assert totals(groups(INSTALLATIONS, FAILURES, STATIONS, *UNTIL)["LEICA GR50"]) == (4, HOURS - 20 * 24, 2)
     assert totals(groups(INSTALLATIONS, "--until", "2021-01-11")["LEICA GR50"]) == (3, 24 * (366 + 10 + 200), 0)
-    first_line = run("estimate", INSTALLATIONS, *UNTIL).splitlines()[0]
-    assert f"only {group['removals']['lower_if_failures']:,.0f} h if the one removal" in first_line
-    assert "ν = 0.8" in first_line
+    first_line, _, calibrated = run("estimate", INSTALLATIONS, *UNTIL).splitlines()[:3]
+    assert "allows for 1 removal with no reason on record" in first_line
+    assert f"only {group['removals']['lower_if_failures']:,.0f} h if the one removal" in calibrated
+    assert "ν = 0.8" in calibrated
 
 
 def test_a_site_log_with_placeholders_and_changes_of_firmware(tmp_path):

@@ -69,7 +69,7 @@ async def test_the_report_is_one_printable_file(tmp_path):
             for part in (
                 "<b>A</b>",
                 "50.00%",
-                "spares, for a 95% chance",
+                "chance of not running out",
                 "calibrated DN method gives",
                 "Spares",
                 "ν = 0.8",
