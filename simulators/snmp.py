@@ -1,6 +1,7 @@
 """An SNMP v2c agent that answers GET. Its own OIDs are under the enterprise number kept for examples, not a maker's."""
 
 import asyncio
+from collections.abc import Callable, Container
 from contextlib import suppress
 from functools import partial
 from typing import Any, cast
@@ -50,10 +51,21 @@ def _dotted(oid: bytes) -> str:
     return ".".join(map(str, arcs))
 
 
-def respond(request: bytes, sample: Sample) -> bytes | None:
-    (_, version), (_, community), (kind, pdu) = _items(_items(request)[0][1])
-    if (version, community, kind) != (b"\x01", PASSWORD.encode(), _GET):
+def respond_with(
+    request: bytes, value_of: Callable[[str], bytes], community: str, versions: Container[int] = (1,)
+) -> bytes | None:
+    """Return the reply to a GET, given each OID's encoded value. Version 0 is SNMP v1, and 1 is v2c."""
+    (_, version), (_, given), (kind, pdu) = _items(_items(request)[0][1])
+    if version[0] not in versions or (given, kind) != (community.encode(), _GET):
         return None
+    (_, request_id), _, _, (_, asked) = _items(pdu)
+    oids = [_items(binding)[0][1] for _, binding in _items(asked)]
+    answers = (_encode(_SEQUENCE, _encode(_OID, oid), value_of(_dotted(oid))) for oid in oids)
+    reply = _encode(_RESPONSE, _encode(_INTEGER, request_id), _number(0), _number(0), _encode(_SEQUENCE, *answers))
+    return _encode(_SEQUENCE, _number(version[0]), _encode(_STRING, given), reply)
+
+
+def respond(request: bytes, sample: Sample) -> bytes | None:
     values = {
         _UPTIME: _number(int(100 * sample.uptime_s) % 2**32, _TICKS),
         _VOLTAGE: _number(round(1000 * sample.voltage_v)),
@@ -61,13 +73,7 @@ def respond(request: bytes, sample: Sample) -> bytes | None:
         _SATELLITES: _number(sample.satellites),
         _SERIAL: _encode(_STRING, sample.serial.encode()),
     }
-    (_, request_id), _, _, (_, asked) = _items(pdu)
-    oids = [_items(binding)[0][1] for _, binding in _items(asked)]
-    answers = (
-        _encode(_SEQUENCE, _encode(_OID, oid), values.get(_dotted(oid), _encode(_NO_SUCH_OBJECT))) for oid in oids
-    )
-    reply = _encode(_RESPONSE, _encode(_INTEGER, request_id), _number(0), _number(0), _encode(_SEQUENCE, *answers))
-    return _encode(_SEQUENCE, _number(1), _encode(_STRING, community), reply)
+    return respond_with(request, lambda oid: values.get(oid, _encode(_NO_SUCH_OBJECT)), PASSWORD)
 
 
 class Agent(asyncio.DatagramProtocol):

@@ -1,4 +1,4 @@
-"""Serial numbers, as forms and spreadsheets leave them."""
+"""Serial numbers, as receivers, forms and spreadsheets leave them."""
 
 import re
 from decimal import Decimal
@@ -6,7 +6,8 @@ from decimal import Decimal
 from adapters.files.table import Table
 
 _PLACEHOLDER = re.compile(
-    r"\(.*|[-?.*_ ]*|0+|x+|9{5,}|#.*[!?]|n\.?/?a\.?|none|nil|tb[acd]|unkn?|unknown|not (known|available|recorded)",
+    r"\(.*|[-0?.*_: ]*|0x0+|x+|9{5,}|(0x)?f{4,}|-1|4294967295|#.*[!?]|n\.?/?a\.?|none|nil|tb[acd]|unkn?|unknown"
+    r"|not (known|available|recorded|set|specified)|unset|default( string)?|to be filled.*",
     re.IGNORECASE,
 )
 _AS_NUMBER = re.compile(r"(\d+)[.,]0|([1-9]\d{0,2}(?:[ ,.]\d{3}){2,}|[1-9]\d{0,2}[ ,]\d{3})")

@@ -12,14 +12,23 @@ from defusedxml.ElementTree import fromstring
 
 from adapters.errors import InputError, Unreadable
 from adapters.files.text import decode
+from adapters.values import NOT_FINITE
 
 TEXT = "#text"
 _TOO_DEEP = "it is nested too deeply"
+_STRING_OR_NO_NUMBER = re.compile(
+    rf'("(?:[^"\\]++|\\.)*+"?)|(?<![\w.])(?:{NOT_FINITE}|undefined|-?\d{{400,}}+)', re.IGNORECASE | re.DOTALL
+)
 
 
 def parse_json(body: bytes) -> Any:
+    """A bare nan or inf becomes null, since one sensor's fault must not cost the whole reply."""
     try:
-        return json.loads(decode(body))
+        text = decode(body)
+        try:
+            return json.loads(text)
+        except ValueError:
+            return json.loads(_STRING_OR_NO_NUMBER.sub(lambda match: match[1] or "null", text), strict=False)
     except RecursionError:
         raise Unreadable(f"not usable JSON: {_TOO_DEEP}") from None
     except (ValueError, InputError) as error:
@@ -81,6 +90,28 @@ def lookup(document: Any, path: str) -> Any:
         else:
             return None
     return document.get(TEXT, document) if isinstance(document, dict) else document
+
+
+def holds(document: dict[str, Any], path: str) -> bool:
+    """Whether a path leads to a value or to a null, even one on the way."""
+    node: Any = document
+    for step in (path,) if path in document else _steps(path):
+        if isinstance(node, list):
+            node = {str(index): item for index, item in enumerate(node)}
+        if not isinstance(node, dict) or step not in node:
+            return node is None
+        node = node[step]
+    return True
+
+
+def count_leaves(record: dict[str, Any]) -> int:
+    """How many values a record holds at any depth. A list or an empty object counts as one."""
+    nodes, leaves = [record], 0
+    for node in nodes:
+        branches = [child for child in node.values() if isinstance(child, dict) and child]
+        nodes += branches
+        leaves += len(node) - len(branches)
+    return leaves
 
 
 def objects(document: Any) -> list[dict[str, Any]]:

@@ -43,12 +43,17 @@ class EdgeSettings(SubscriberSettings):
 
 def read_message(body: bytes) -> list[Harvest]:
     try:
-        return [
-            replace(Shape().read_document(part["readings"]), source=check_name(part["source"]))
-            for part in parse_json(body)
-        ]
+        parts = parse_json(body)
+    except Unreadable:
+        parts = None
+    return [_read_part(part) for part in (parts if isinstance(parts, list) else [None])]
+
+
+def _read_part(part: Any) -> Harvest:
+    try:
+        return replace(Shape().read_document(part["readings"]), source=check_name(part["source"]))
     except (Unreadable, ValueError, LookupError, TypeError, AttributeError):
-        return [Harvest(problems=["it is not a message from an edge refwatch"])]
+        return Harvest(problems=["it is not a message from an edge refwatch"])
 
 
 def parcels(readings: Iterable[Stamped]) -> list[str]:

@@ -9,12 +9,11 @@ from pydantic import AfterValidator, model_validator
 from adapters.errors import Unreadable
 from adapters.settings import Table, nearest
 from adapters.sources.base import Harvest
-from adapters.sources.documents import lookup, parse_json
+from adapters.sources.documents import count_leaves, holds, lookup, parse_json
 from adapters.values import convert
 from collector.reading import FIELDS, Reading
 
-# Without these a reading would say something that its sender did not mean.
-_ESSENTIAL = ("station", "time", "status")
+_ADDRESS = {"station", "time"}  # they say whose a message is, and nothing of the receiver
 
 
 class FieldRule(Table):
@@ -28,11 +27,11 @@ class FieldRule(Table):
     def _from_bare_path(cls, data: Any) -> Any:
         return {"path": data} if isinstance(data, str) else data
 
-    def apply(self, field: str, raw: Any) -> Any:
+    def apply(self, field: str, raw: Any, unit: str = "") -> Any:
         if self.values and isinstance(raw, str | int | float):
             spelled = str(raw).strip().lower()
             raw = next((value for key, value in self.values.items() if key.lower() == spelled), raw)
-        return convert(field, raw, self.scale, self.offset)
+        return convert(field, raw, self.scale, self.offset, unit)
 
 
 def _known_fields(rules: dict[str, FieldRule]) -> dict[str, FieldRule]:
@@ -73,11 +72,11 @@ class Shape(Table):
     records: str | None = None
     fields: Fields = {}
 
-    def read(self, body: bytes, station: str | None = None, *, strict: bool = False) -> Harvest:
-        """Return a body's readings. A bad record loses only itself and, unless `strict`, a bad value too."""
-        return self.read_document(parse_json(body), station, strict=strict)
+    def read(self, body: bytes, station: str | None = None) -> Harvest:
+        """Return a body's readings. A bad record or value loses only itself."""
+        return self.read_document(parse_json(body), station)
 
-    def read_document(self, document: Any, station: str | None = None, *, strict: bool = False) -> Harvest:
+    def read_document(self, document: Any, station: str | None = None) -> Harvest:
         if self.records is not None:
             document = lookup(document, self.records)
         if not isinstance(document, dict | list):
@@ -88,17 +87,28 @@ class Shape(Table):
             if not isinstance(record, dict):
                 harvest.problems.append(f"reading {number} is not an object")
                 continue
-            own = [(field, _OWN_SHAPE[field]) for field in record if field in _OWN_SHAPE and field not in self.fields]
-            values, errors = extract([*own, *self.fields.items()], partial(lookup, record))
+            rules = {field: _OWN_SHAPE[field] for field in record if field in _OWN_SHAPE} | self.fields
+            values, errors = extract(rules.items(), partial(lookup, record))
             if "station" not in values and "station" not in errors:
                 if station:
                     values["station"] = station
                 else:
                     errors["station"] = "it names no station"
+            if "station" in errors or "status" in errors:
+                pass  # nothing says who is alive, or whether
+            elif values.keys() - _ADDRESS or _is_heartbeat(record, rules):
+                harvest.readings.append(Reading(**values))
+            elif errors.keys() - _ADDRESS:
+                harvest.alive.append(values["station"])
+            elif any(holds(record, rule.path) for field, rule in rules.items() if field not in _ADDRESS):
+                harvest.readings.append(Reading(**values, status="offline"))  # whoever sent it has no values either
+            else:
+                errors["fields"] = f"none of its fields is known ({', '.join(map(ascii, record))[:80]})"
             if errors:
                 harvest.problems.append(f"{values.get('station', f'reading {number}')}: {'; '.join(errors.values())}")
-            if not errors or not (strict or errors.keys() & _ESSENTIAL):
-                harvest.readings.append(Reading(**values))
-            elif "station" in values and "status" not in errors and values.get("status") != "offline":
-                harvest.alive.append(values["station"])
         return harvest
+
+
+def _is_heartbeat(record: Any, rules: dict[str, FieldRule]) -> bool:
+    """Whether the record holds nothing but a station and a time."""
+    return count_leaves(record) == sum(holds(record, rules[field].path) for field in _ADDRESS & rules.keys())

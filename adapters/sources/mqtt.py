@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import aiomqtt
 from pydantic import field_validator
@@ -13,7 +13,9 @@ from adapters.http import FEED_REPLY_BYTES
 from adapters.mqtt import BrokerSettings, Mailbox, explain
 from adapters.settings import check_name
 from adapters.sources.base import Context, Harvest, Inbox, Listening, SourceSettings
+from adapters.sources.documents import lookup, parse_json
 from adapters.sources.mapping import Shape
+from adapters.sources.wills import is_will_document, is_will_text
 
 _MAX_BATCH = 1000
 _MAX_WAITING = 100_000  # only QoS 0 can pile up; the broker holds back the rest until we acknowledge
@@ -49,11 +51,22 @@ def read_message(settings: MqttSettings, topic: str, payload: bytes) -> Harvest:
     try:
         if len(payload) > FEED_REPLY_BYTES:
             raise Unreadable(f"the message is larger than {FEED_REPLY_BYTES // 2**20} MiB")
-        harvest = settings.read(payload, check_name(station) if station else None)
+        document = parse_json(payload)
+        harvest = settings.read_document(document, check_name(station) if station else None)
     except (Unreadable, ValueError) as error:
+        if is_will_text(payload):
+            return Harvest()
         harvest = Harvest(problems=[str(error)], alive=[station] if station else [])
+    else:
+        if not _gives_status(settings, document, harvest) and is_will_document(document, harvest.readings):
+            return Harvest()
     harvest.problems = [f"on {topic[:100]!r}: {problem}" for problem in harvest.problems]
     return harvest
+
+
+def _gives_status(shape: Shape, document: Any, harvest: Harvest) -> bool:
+    path = shape.fields["status"].path if "status" in shape.fields else "status"
+    return bool(harvest.readings) and (shape.records is not None or lookup(document, path) is not None)
 
 
 @dataclass(frozen=True)

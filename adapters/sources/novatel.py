@@ -103,7 +103,7 @@ _READERS: dict[str, Callable[[list[str]], dict[str, Any]]] = {
     "UPTIMEA": lambda fields: {"uptime_s": int(fields[0])},
     "HWMONITORA": _hardware_monitor,
     "VERSIONA": _version,
-    "BESTPOSA": lambda fields: {"satellites": int(fields[13]), "fix": fields[0] == "SOL_COMPUTED"},
+    "BESTPOSA": lambda fields: {"satellites": fields[13], "fix": fields[0] == "SOL_COMPUTED"},
 }
 
 

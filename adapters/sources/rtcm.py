@@ -114,9 +114,10 @@ class RtcmDecoder(Decoder):
 
     def feed(self, data: bytes, now: float) -> None:
         for payload in self._framer.payloads(data):
-            if len(payload) < 2:
-                continue  # an empty frame is how some casters keep a connection open
-            number = payload[0] << 4 | payload[1] >> 4
+            number = payload[0] << 4 | payload[1] >> 4 if len(payload) > 1 else 0
+            if not number:
+                self.idle_bytes += len(payload) + 6  # an empty frame is how some relays keep a connection open
+                continue
             self.messages += 1
             self._numbers[number] += 1
             if number in _MSM and len(payload) >= _MSM_HEADER_BYTES:

@@ -26,15 +26,6 @@ def plausible(field: str, raw: Any) -> Any:
 class UnitRule(FieldRule):
     unit: str | None = None  # of the number after `scale` and `offset`
 
-    def read(self, field: str, raw: Any) -> Any:
-        try:
-            number = float(str(raw).replace(",", ".")) if self.unit else None
-        except ValueError:
-            number = None  # it names its own unit, or is no number
-        if number is None or number != number or str(raw).strip() in self.values:
-            return self.apply(field, raw)
-        return convert(field, f"{number * self.scale + self.offset:f} {self.unit}")
-
 
 def check_rules(rules: Mapping[str, UnitRule]) -> None:
     for field, rule in rules.items():
@@ -50,18 +41,21 @@ def _is_unit_of(field: str, unit: str) -> bool:
 
 
 def read_by_rules(station: str, rules: Mapping[str, UnitRule], find: Callable[[str], Any]) -> Harvest:
-    """`find` gives a field's raw value, or None. A value that cannot be read costs only itself."""
-    values, problems = {}, {}
+    """`find` gives a field's raw value, or None. A bad value loses only itself, and no values are no sign of life."""
+    values, problems, unreadable = {}, {}, False
     for field, rule in rules.items():
         try:
             if (raw := find(field)) is None:
-                raise ValueError("not found")
-            if (value := rule.read(field, raw)) is not None:
+                problems[field] = f"{field}: not found"
+            elif (value := rule.apply(field, raw, rule.unit or "")) is not None:
                 values[field] = value
         except ValueError as error:
-            problems[field] = f"{field}: {error}"
+            problems[field], unreadable = f"{field}: {error}", True
+    if not values:
+        if unreadable:
+            raise Unreadable("; ".join(problems.values()))
+        return Harvest(problems=list(problems.values()) or ["none of its fields has a value"])
     if "status" in rules and "status" not in values:
-        raise Unreadable(problems.get("status", "status: it has no value"))
-    if problems and not values:
-        raise Unreadable("; ".join(problems.values()))
+        values["status"] = "degraded"
+        problems.setdefault("status", "status: it has no value")
     return Harvest([Reading(station, **values)], list(problems.values()))

@@ -1,5 +1,7 @@
 """The sites API of Leica Spider Business Center. It tells who is connected, and nothing about health."""
 
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from adapters.errors import Unreadable
@@ -7,11 +9,13 @@ from adapters.http import FEED_REPLY_BYTES, HttpClient, HttpSettings, Reply
 from adapters.sources.base import Context, Harvest, Polled, SourceSettings
 from adapters.sources.documents import lookup, parse_json
 from adapters.sources.login import Session
-from adapters.values import convert, truth
+from adapters.sources.mapping import FieldRule, extract
+from adapters.values import truth
 from collector.reading import Reading, Status
 
 BASE = "/SBC/API"
 TOKEN_HEADER = "X-SBC-Auth"
+_RULES = [("station", FieldRule(path="siteCode")), ("model", FieldRule(path="receiverType"))]
 
 
 class SpiderSettings(SourceSettings, HttpSettings):
@@ -27,22 +31,27 @@ def read_sites(body: bytes) -> Harvest:
         raise Unreadable("the reply has no list of `sites`")
     harvest = Harvest()
     for number, site in enumerate(sites, 1):
-        try:
-            harvest.readings.append(_site(site))
-        except ValueError as error:
-            harvest.problems.append(f"site {number}: {error}")
+        values, errors = extract(_RULES, partial(lookup, site))
+        if "station" in values:
+            harvest.readings.append(Reading(values["station"], status=_status(site), model=values.get("model")))
+        else:
+            errors.setdefault("station", "it has no siteCode")
+        if isinstance(site, dict) and _flag(site, "connected") is not False and _flag(site, "receivingData") is None:
+            errors["status"] = "`receivingData` is neither true nor false"
+        if errors:
+            harvest.problems.append(f"site {number}: {'; '.join(errors.values())}")
     return harvest
 
 
-def _site(site: Any) -> Reading:
-    if not isinstance(site, dict) or site.get("siteCode") is None:
-        raise ValueError("it has no siteCode")
-    status: Status = "offline"
-    if truth(site.get("connected")):
-        status = "ok" if truth(site.get("receivingData")) else "degraded"
-    return Reading(
-        convert("station", site["siteCode"]), status=status, model=convert("model", site.get("receiverType"))
-    )
+def _status(site: dict[str, Any]) -> Status:
+    """Only data show life: Spider stays connected to a modem whose receiver is dead."""
+    return "ok" if _flag(site, "receivingData") and _flag(site, "connected") is not False else "offline"
+
+
+def _flag(site: dict[str, Any], name: str) -> bool | None:
+    with suppress(ValueError):
+        return truth(site.get(name))
+    return None
 
 
 class Spider(Polled):

@@ -71,7 +71,10 @@ def read_page(station: str, body: bytes, rules: dict[str, PageRule]) -> Harvest:
         match = pattern.search(str(found)) or pattern.search(visible_text(str(found)))
         return match and match[1]
 
-    return read_by_rules(station, rules, find)
+    harvest = read_by_rules(station, rules, find)
+    if not harvest.readings and all(not rule.path and find(field) is None for field, rule in rules.items()):
+        raise Unreadable("; ".join(harvest.problems))  # text has no fields, so this may be the right page, garbled
+    return harvest
 
 
 class StatusPage(Polled):

@@ -17,6 +17,7 @@ class Decoder(ABC):
     """Free of I/O. It takes any bytes in any pieces, raises nothing, and holds a bounded amount."""
 
     messages = 0  # valid ones since the last harvest
+    idle_bytes = 0  # in valid frames that hold nothing, since the last poll
     ready = False  # whether an epoch has ended since the last harvest
 
     @abstractmethod
@@ -51,7 +52,8 @@ class Streamed(Polled):
         """Returns once data may flow."""
 
     def take(self, data: bytes) -> None:
-        self._bytes += len(data)
+        if data.strip(b"\r\n "):  # blank lines only keep a connection open
+            self._bytes += len(data)
         self._decoder.feed(data, self.context.clock.now())
 
     async def poll(self) -> Harvest:
@@ -62,7 +64,8 @@ class Streamed(Polled):
         if link is None or link.closed or not self._heard():
             link = await self._reconnect()
             await link.wait(lambda: self._decoder.complete, timeout)
-        heard, size, self._bytes = self._heard(), self._bytes, 0
+        heard, size = self._heard(), self._bytes
+        self._bytes = self._decoder.idle_bytes = 0
         if self._decoder.messages:
             return self._decoder.harvest(self.context.name, self.context.clock.now())
         if heard:
@@ -75,7 +78,7 @@ class Streamed(Polled):
             self._link = None
 
     def _heard(self) -> bool:
-        return self._decoder.messages > 0 or self._bytes >= _LEAST_DATA_BYTES
+        return self._decoder.messages > 0 or self._bytes - self._decoder.idle_bytes >= _LEAST_DATA_BYTES
 
     async def _reconnect(self) -> Link:
         await self.close()

@@ -95,7 +95,7 @@ async def push_readings(request: web.Request) -> web.Response:
         raise monitor.journal.error
     body = await request.read()
     try:
-        harvest = await asyncio.to_thread(monitor.config.push.read, body, strict=True)
+        harvest = await asyncio.to_thread(monitor.config.push.read, body)
     except Unreadable as error:
         harvest = Harvest(problems=[str(error)])
     accepted, problems = daemon.collection.pushed.take(harvest)

@@ -3,14 +3,15 @@
 import asyncio
 from contextlib import asynccontextmanager, suppress
 
-from adapters.sources import SOURCES
+from adapters.sources import FEEDS, SOURCES
 from adapters.sources.base import Context
 from collector.clock import Clock
 
 
 @asynccontextmanager
 async def opened(table, clock=None, timeout=30, **changes):
-    source = SOURCES[table["type"]].model_validate(table | changes).open(Context("A", clock or Clock(), timeout))
+    settings = (SOURCES | FEEDS)[table["type"]].model_validate(table | changes)
+    source = settings.open(Context("A", clock or Clock(), timeout))
     try:
         yield source
     finally:
