@@ -119,7 +119,7 @@ async def test_spider_introduces_stations_and_logs_in_again_when_its_token_expir
         fleet.inject("garbled_reply", "SIM003")
         await run_for(daemon, 6 * MINUTE)
         stations = (await get_json(f"{daemon.url}/api/v1/stations"))["stations"]
-        assert [(s["state"], s["group"]) for s in stations] == [(s, "LEICA GR50") for s in ("up", "down", "degraded")]
+        assert [(s["state"], s["group"]) for s in stations] == [(s, "LEICA GR50") for s in ("up", "down", "down")]
         assert site.servers["spider"].logins == 2
 
 

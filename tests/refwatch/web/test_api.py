@@ -66,6 +66,13 @@ async def test_pushed_readings_take_a_fields_mapping(tmp_path):
         assert (await readings(daemon.url))["readings"][0]["temperature_c"] == 38.5
 
 
+async def test_a_bad_pushed_value_is_answered_with_400_and_loses_only_itself(daemon):
+    status, answer = await push(daemon, {"station": "A", "voltage_v": "high", "temperature_c": 38.5})
+    assert (status, answer["accepted"], len(answer["rejected"])) == (400, 1, 1)
+    (kept,) = (await readings(daemon.url))["readings"]
+    assert (kept["voltage_v"], kept["temperature_c"]) == (None, 38.5)
+
+
 async def test_readings_are_paged_past_10000_and_rolled_up(daemon):
     times = [T0 - 10_050 + second for second in range(10_050)]
     await push(daemon, [{"station": "A", "time": time, "voltage_v": 12 + time % 2} for time in times])
