@@ -69,9 +69,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
         say(f"\nThe whole fleet: {total['summary']}")
     for estimate in groups:
         sentences = dict.fromkeys([headline(estimate), calibrated_text(estimate), target_text(estimate)])
-        say(f"
-{estimate['group']}: " + "
-".join(filter(None, sentences)))
+        say(f"\n{estimate['group']}: " + "\n".join(filter(None, sentences)))
     say("" if firing else "\nNo alert is firing.")
     for alert in firing:
         say(f"{alert.condition.name}: {alert.condition.summary}. {alert.condition.description}")
