@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple, get_args
 
-from adapters.files.numbers import parse_number
-from adapters.files.serials import real_serial
+from adapters.numbers import parse_number
+from adapters.serials import real_serial
 from adapters.settings import check_name, parse_duration
 from adapters.stamps import parse_stamp
 from adapters.uptimes import parse_uptime

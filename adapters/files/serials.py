@@ -1,22 +1,13 @@
-"""Serial numbers, as receivers, forms and spreadsheets leave them."""
+"""Serial numbers, as forms and spreadsheets leave them."""
 
 import re
 from decimal import Decimal
 
 from adapters.files.table import Table
+from adapters.serials import real_serial
 
-_PLACEHOLDER = re.compile(
-    r"\(.*|[-0?.*_: ]*|0x0+|x+|9{5,}|(0x)?f{4,}|-1|4294967295|#.*[!?]|n\.?/?a\.?|none|nil|tb[acd]|unkn?|unknown"
-    r"|not (known|available|recorded|set|specified)|unset|default( string)?|to be filled.*",
-    re.IGNORECASE,
-)
 _AS_NUMBER = re.compile(r"(\d+)[.,]0|([1-9]\d{0,2}(?:[ ,.]\d{3}){2,}|[1-9]\d{0,2}[ ,]\d{3})")
 _WITH_EXPONENT = re.compile(r"\d[.,](\d+)E\+(\d\d?)", re.IGNORECASE)
-
-
-def real_serial(text: str | None) -> str | None:
-    """Return the serial, or None for a placeholder, which would make many receivers into one unit."""
-    return None if text is None or _PLACEHOLDER.fullmatch(text) else text
 
 
 def serials_in(table: Table) -> list[str | None]:

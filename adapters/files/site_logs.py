@@ -6,8 +6,8 @@ from pathlib import Path
 
 from adapters.errors import InputError
 from adapters.files.dates import NEVER, parse_date
-from adapters.files.serials import real_serial
 from adapters.files.text import decode, read_text
+from adapters.serials import real_serial
 from adapters.settings import MAX_NAME
 from collector.history.rows import InstallationRow
 

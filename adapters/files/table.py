@@ -19,7 +19,7 @@ from adapters.files.dates import NEVER, day_comes_first, parse_date
 from adapters.files.grids import Cell, Grid, Row, grids
 from adapters.files.headers import Layout, locate, no_header
 from adapters.files.hints import Hints
-from adapters.files.numbers import decimal_mark, parse_number
+from adapters.numbers import decimal_mark, parse_number
 
 __all__ = ["Hints", "Layout", "Table", "read_table"]
 

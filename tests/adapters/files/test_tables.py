@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from adapters.errors import InputError
 from adapters.files.dates import parse_date
 from adapters.files.grids import MAX_BYTES
-from adapters.files.numbers import parse_number
 from adapters.files.plots import figure
 from adapters.files.table import Hints, Layout, read_table
+from adapters.numbers import parse_number
 from refwatch.cli.table_options import _hints
 
 LOG = Layout("a log", ("station", "time", "hours", "failed"))
