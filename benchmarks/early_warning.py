@@ -1,6 +1,6 @@
 """False alarms, detection and coverage of the early-warning methods, on seeded simulations.
 
-python -m benchmarks.early_warning rate-change|drift|excursions|flow [--seed 1]
+python -m benchmarks.early_warning rate-change|drift|excursions|storage|flow [--seed 1]
 """
 
 import argparse
@@ -10,8 +10,10 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.weather import DAY, healthy, red_noise
-from estimator.warning import excursions, flow, rate_change
+from estimator.warning import flow, rate_change
 from estimator.warning.drift import find_drift
+from estimator.warning.filling import find_filling
+from estimator.warning.outlook import course_of, look_ahead
 from estimator.warning.series import Limits, fleet_median
 
 VOLTS, DEGREES = Limits(10.5, 28), Limits(-40, 65)
@@ -96,12 +98,14 @@ def drifts(rng, fleets=12, stations=6, days=165):
     }
 
 
-def forecast_against_outcome(series):
+def forecast_against_outcome(series, seasonal=False):
     """Each is (hours, values, upper limit), 90 days long: as in the daemon, 60 forecast the next 30."""
     said, came = [], []
     for hours, values, limit in series:
         cut = len(hours) * 2 // 3
-        said.append(excursions.forecast(hours[:cut], [], values[:cut], Limits(upper=limit), 30 * DAY).count)
+        past, seen, limits = hours[:cut], values[:cut], Limits(upper=limit)
+        course = course_of(None if seasonal else find_drift(past, seen, limits))
+        said.append(look_ahead(past, seen, seen, limits, 30 * DAY, course).count)
         came.append(np.sum((values[cut:] > limit) & (values[cut - 1 : -1] <= limit)))
     said, came = np.array(said), np.array(came)
     return {
@@ -132,7 +136,57 @@ def excursion_counts(rng, runs=300):
         "weather_mains_voltage": near_limit((hours, -volts[1]) for hours, volts, _ in fleets),
         "weather_solar_voltage": near_limit((hours, -volts[0]) for hours, volts, _ in fleets),
     }
-    return {name: forecast_against_outcome(series) for name, series in cases.items()}
+    return {name: forecast_against_outcome(series, "temperature" in name) for name, series in cases.items()}
+
+
+def disk(rng, days, pace, start=95.0, lowest=0.0, freed=0.0, jump=0.0):
+    """Hourly free space. It loses `pace` a day and once a `jump`; at `lowest` it stays, or gains `freed`.
+
+    Files come every hour or once a day, a fifth larger or smaller by the day, and half the disks report whole per cent.
+    """
+    losses = np.repeat(pace * rng.uniform(0.8, 1.2, days), DAY) / DAY
+    if rng.random() < 0.5:
+        losses *= DAY * (np.arange(len(losses)) % DAY == rng.integers(DAY))
+    losses[rng.integers(len(losses))] += jump
+    free, level = [], start
+    for loss in losses:
+        level -= loss
+        level = level if level > lowest else max(0.0, level) + freed if freed else lowest
+        free.append(level)
+    return np.round(free, rng.choice([0, 2]))
+
+
+def storage_alerts(free, start=7 * DAY, every=DAY):
+    """The hour of each new alert."""
+    hours, firing = np.arange(len(free), dtype=float), False
+    for end in range(start, len(free), every):
+        seen = slice(max(0, end - DRIFT_WINDOW), end)
+        was, firing = firing, find_filling(hours[seen], free[seen]).threatens(end, firing)
+        if firing and not was:
+            yield end
+
+
+def disks(rng, runs=60, days=150):
+    between = rng.uniform
+    healthy_disks = {
+        "plateau": lambda low: disk(rng, days, between(0.2, 2), low, low),
+        "small_sawtooth": lambda low: disk(rng, 2 * days, between(0.3, 2), low, low, between(2, 10))[days * DAY :],
+        "emptied_in_time": lambda _: disk(rng, days, between(0.3, 1), 95, 45, 50),
+        "one_large_file": lambda low: disk(rng, days, between(0, 0.02), low + 45, jump=between(10, 35)),
+    }
+    figures = {"disk_months_each": runs * (days - 7) / 30.44}
+    for name, make in healthy_disks.items():
+        alerts = [hour for _ in range(runs) for hour in storage_alerts(make(between(2, 15)))]
+        figures[name] = {"false_alerts": len(alerts), "in_the_first_month": sum(hour < 30 * DAY for hour in alerts)}
+    for name, paces in {"slow": (0.2, 0.5), "usual": (0.5, 1.5), "fast": (2, 5)}.items():
+        ahead, repeats = [], 0
+        for pace in between(*paces, runs):
+            free = disk(rng, 120, pace, min(95, 90 * pace))
+            alerts = list(storage_alerts(free))
+            ahead.append((np.argmax(free <= 0) - alerts[0]) / DAY if alerts else 0)
+            repeats += len(alerts[1:])
+        figures[name] = {"least_days_ahead": min(ahead), "median_days_ahead": np.median(ahead), "repeats": repeats}
+    return figures
 
 
 def flow_trials(rng, rates, units, runs):
@@ -157,7 +211,13 @@ def flows(rng, runs=300):
     }
 
 
-BENCHMARKS = {"rate-change": rate_jumps, "drift": drifts, "excursions": excursion_counts, "flow": flows}
+BENCHMARKS = {
+    "rate-change": rate_jumps,
+    "drift": drifts,
+    "excursions": excursion_counts,
+    "storage": disks,
+    "flow": flows,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,6 +1,7 @@
 """How often, and for how long, a Gaussian value will be beyond its limits: Rice's formula, fitted to telemetry."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,6 +26,22 @@ _OUT_OF_REACH = 8  # standard deviations
 class Excursions(NamedTuple):
     crossings: float
     hours_outside: float
+
+
+@dataclass(frozen=True, slots=True)
+class Course:
+    """Where the mean is going: along `mean` if that is known, or else level, or along a trend that the fit may find."""
+
+    mean: Callable[[Floats], Floats] | None = None
+    own_trend: bool = True
+
+    def seen_from(self, sign: int, offset: float) -> "Course":
+        """Return it for readings that are multiplied by `sign`, and then lie `offset` above the mean."""
+        mean = self.mean
+        return self if mean is None else Course(lambda times: sign * mean(times) + offset)
+
+
+_UNKNOWN = Course()
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,9 +99,10 @@ class _Fitter:
         self._counts = np.diff(self._starts, append=len(times))
         self._leverage = len(self._starts) * float(np.var(self._block_means(columns[:, 0])))
 
-    def weights(self, values: Floats, harmonics: int) -> Floats:
+    def weights(self, values: Floats, harmonics: int, trend: bool = True) -> Floats:
         weights, moments = np.zeros(len(self._normal)), values @ self._columns
-        for used in (slice(0, 2 + 2 * harmonics), slice(1, 2 + 2 * harmonics)):
+        for first in (0, 1) if trend else (1,):
+            used = slice(first, 2 + 2 * harmonics)
             weights[0] = 0
             weights[used] = np.linalg.solve(self._normal[used, used], moments[used])
             if not weights[0] or self._shows(float(weights[0]), values - self._columns @ weights):
@@ -106,13 +124,17 @@ class _Fitter:
 class Process:
     """A value's mean and spread over time, and the correlation of neighbouring readings."""
 
-    def __init__(self, times: Floats, values: Floats) -> None:
+    def __init__(self, times: Floats, values: Floats, course: Course = _UNKNOWN) -> None:
         self.step, self._harmonics = usual_step(times), harmonics_in(times)
         self._start, self._span = times[0], times[-1] - times[0]
         columns = self._columns(times)
         fitter = _Fitter(times, columns)
-        self._mean = fitter.weights(values, self._harmonics)
-        residuals = values - columns @ self._mean
+        self._course: Callable[[Floats], Floats] = course.mean or np.zeros_like
+        rest = values - self._course(times)
+        self._mean = fitter.weights(rest, self._harmonics, course.own_trend)
+        residuals = rest - columns @ self._mean
+        if course.mean:
+            self._mean[:2] = 0  # the fit adds only its daily cycle
         self._size = fitter.weights(np.abs(residuals), min(2, self._harmonics))
         self._least = max(float(np.abs(residuals).mean()) / 4, 1e-9 * (1 + float(np.abs(values).max())))
         scores = residuals / np.maximum(columns @ self._size, self._least)
@@ -133,7 +155,8 @@ class Process:
 
     def mean_and_spread(self, times: Floats) -> tuple[Floats, Floats]:
         columns = self._columns(times)
-        return columns @ self._mean, self._scale * np.maximum(columns @ self._size, self._least)
+        mean = self._course(times) + columns @ self._mean
+        return mean, self._scale * np.maximum(columns @ self._size, self._least)
 
     def above(self, limit: float, start: float, end: float) -> Excursions:
         times = np.linspace(start, end, min(200_000, max(200, math.ceil((end - start) / _GRID_HOURS))) + 1)
@@ -147,7 +170,9 @@ class Process:
         return rice(times, mean, spread, 2 * math.pi * np.exp(z * z / 2) * chance / self.step, limit)
 
 
-def forecast(hours: ArrayLike, lows: ArrayLike, highs: ArrayLike, limits: Limits, horizon_hours: float) -> Forecast:
+def forecast(
+    hours: ArrayLike, lows: ArrayLike, highs: ArrayLike, limits: Limits, horizon_hours: float, course: Course = _UNKNOWN
+) -> Forecast:
     """Forecast the excursions over the horizon. `lows` meet the lower limit, and `highs` the upper."""
     if limits == Limits():
         raise ValueError("an excursion needs a lower or an upper limit")
@@ -155,11 +180,12 @@ def forecast(hours: ArrayLike, lows: ArrayLike, highs: ArrayLike, limits: Limits
         raise ValueError("the horizon must lie between a few seconds and 10 years")
     ahead = {-1: Excursions(0.0, 0.0), 1: Excursions(0.0, 0.0)}
     fits, tested = [], np.zeros(4)
+    half_range = float(np.nanmean(np.subtract(highs, lows))) / 2 if course.mean else 0.0
     for sign, readings, limit in ((-1, lows, limits.lower), (1, highs, limits.upper)):
         if limit is not None:  # a lower limit is an upper one in a mirror
             times, values = tidy(hours, sign * np.asarray(readings, dtype=np.float64))
             require(len(times), MIN_READINGS, "readings")
-            fits.append(Process(times, values))
+            fits.append(Process(times, values, course.seen_from(sign, half_range)))
             ahead[sign] = fits[-1].above(sign * limit, times[-1], times[-1] + horizon_hours)
             tested_hours, *figures = _backtest(times, values, sign * limit)
             tested += figures

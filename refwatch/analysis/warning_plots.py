@@ -12,7 +12,7 @@ from estimator.arrays import Floats
 from estimator.durations import YEAR_HOURS
 from estimator.network.readiness import Readiness
 from estimator.warning.drift import Drift
-from estimator.warning.excursions import Process
+from estimator.warning.excursions import Course, Process
 from estimator.warning.flow import Flow, Inspections
 from estimator.warning.rate_change import RateChange
 from estimator.warning.series import Limits
@@ -63,8 +63,10 @@ def drift(path: Path, times: Floats, values: Floats, limits: Limits, dated: bool
             axes.axvline(_when(found.onset, dated), color="C1", linestyle=":", label="Onset")
 
 
-def excursions(path: Path, times: Floats, values: Floats, limits: Limits, dated: bool, horizon: float) -> None:
-    process, grid = Process(times, values), np.linspace(times[-1], times[-1] + horizon, 2000)
+def excursions(
+    path: Path, times: Floats, values: Floats, limits: Limits, dated: bool, horizon: float, course: Course
+) -> None:
+    process, grid = Process(times, values, course), np.linspace(times[-1], times[-1] + horizon, 2000)
     mean, spread = process.mean_and_spread(grid)
     with _telemetry(path, times, values, limits, dated) as axes:
         axes.fill_between(_when(grid, dated), mean - 2 * spread, mean + 2 * spread, color="C1", alpha=0.3, label="± 2σ")

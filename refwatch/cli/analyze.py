@@ -1,7 +1,7 @@
 """analyze rate-change, drift, excursions, flow and network."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +10,7 @@ import typer
 from adapters.errors import InputError
 from adapters.files.hints import Hints
 from estimator.durations import YEAR_HOURS
-from refwatch.analysis.findings import Finding, lacking
+from refwatch.analysis.findings import WARNING, Finding, lacking
 from refwatch.analysis.wording import rough
 from refwatch.cli.common import JsonOption, print_json, print_table, say
 from refwatch.cli.table_options import table_flags
@@ -24,6 +24,7 @@ LowerOption = Annotated[float | None, typer.Option(help="The lower limit.")]
 UpperOption = Annotated[float | None, typer.Option(help="The upper limit.")]
 
 _SIGNIFICANT = 0.05
+_HORIZON = "30d"
 
 
 def _show(found: Finding, as_json: bool) -> None:
@@ -96,19 +97,26 @@ def drift(
 ) -> None:
     """Find since when a value has drifted, and when it will reach its limit."""
     from adapters.files.series import read_series
+    from estimator.sufficiency import TooLittleData
     from estimator.warning.drift import find_drift
+    from estimator.warning.outlook import course_of, look_ahead
     from estimator.warning.series import Limits
     from refwatch.analysis import warning_plots
-    from refwatch.analysis.findings.drift import describe
+    from refwatch.analysis.findings.outlook import Subject, describe
 
     with _explained(as_json):
         limits = Limits(lower, upper)
         times, values, dated = read_series(file, hints)
-        found = find_drift(times, values, limits)
+        change, forecast = find_drift(times, values, limits), None
         if plot:
-            warning_plots.drift(plot, times, values, limits, dated, found)
-        alarming = found.ongoing if limits == Limits() else found.threatens(times[-1])
-        _show(describe(found, times[-1], alarming, dated=dated), as_json)
+            warning_plots.drift(plot, times, values, limits, dated, change)
+        if limits != Limits():
+            with suppress(TooLittleData):
+                forecast = look_ahead(times, values, values, limits, _hours(_HORIZON), course_of(change))
+        found = describe(change, forecast, times[-1], Subject(dated=dated))["drift"]
+        if limits == Limits() and change.ongoing:
+            found["status"] = WARNING
+        _show(found, as_json)
 
 
 @analyze.command()
@@ -117,7 +125,7 @@ def excursions(
     file: SeriesFile,
     lower: LowerOption = None,
     upper: UpperOption = None,
-    horizon: Annotated[str, typer.Option(help="How far ahead: hours, or a duration such as 30d.")] = "30d",
+    horizon: Annotated[str, typer.Option(help="How far ahead: hours, or a duration such as 30d.")] = _HORIZON,
     plot: PlotOption = None,
     as_json: JsonOption = False,
     *,
@@ -125,20 +133,25 @@ def excursions(
 ) -> None:
     """Forecast how often, and for how long, a value will leave its limits."""
     from adapters.files.series import read_series
-    from estimator.warning.excursions import forecast
+    from estimator.sufficiency import TooLittleData
+    from estimator.warning.drift import find_drift
+    from estimator.warning.outlook import course_of, look_ahead
     from estimator.warning.series import Limits
     from refwatch.analysis import warning_plots
-    from refwatch.analysis.findings.excursions import describe
+    from refwatch.analysis.findings.outlook import Subject, describe
 
     if lower is None and upper is None:
         raise InputError("give --lower, --upper or both")
     with _explained(as_json):
         limits, hours = Limits(lower, upper), _hours(horizon)
         times, values, dated = read_series(file, hints)
-        found = forecast(times, values, values, limits, hours)
+        change = None
+        with suppress(TooLittleData):
+            change = find_drift(times, values, limits)
+        forecast = look_ahead(times, values, values, limits, hours, course_of(change))
         if plot:
-            warning_plots.excursions(plot, times, values, limits, dated, hours)
-        _show(describe(found), as_json)
+            warning_plots.excursions(plot, times, values, limits, dated, hours, course_of(change))
+        _show(describe(change, forecast, times[-1], Subject(dated=dated))["excursions"], as_json)
 
 
 @analyze.command()

@@ -6,6 +6,7 @@ import sqlite3
 from adapters.storage import lookups, results
 from collector.clock import iso
 from refwatch.analysis.estimates import ESTIMATE, TOTAL
+from refwatch.analysis.findings import INSUFFICIENT, OK, WARNING
 from refwatch.views import Document
 
 ANALYSES = ("rate_change", "flow", "drift", "excursions", "network")
@@ -29,3 +30,15 @@ def bound_over_time(db: sqlite3.Connection, group: str, until: float) -> list[tu
 def latest_analyses(db: sqlite3.Connection, kind: str, subject: str | None = None) -> list[Document]:
     found = results.latest(db, kind) if subject is None else filter(None, [lookups.result_of(db, kind, subject)])
     return [result.body | {"subject": result.subject, "time": iso(result.time)} for result in found]
+
+
+def station_outlooks(db: sqlite3.Connection, station: str) -> dict[str, list[tuple[str, Document]]]:
+    """Return each quantity's findings with their kinds. The first is its outlook: the gravest, or else the drift."""
+    outlooks: dict[str, list[tuple[str, Document]]] = {}
+    for kind in ("drift", "excursions"):
+        result = lookups.result_of(db, kind, station)
+        for quantity, found in result.body.items() if result else ():
+            if found:
+                outlooks.setdefault(quantity, []).append((kind, found))
+    gravity = (WARNING, OK, INSUFFICIENT).index
+    return {name: sorted(each, key=lambda pair: gravity(pair[1]["status"])) for name, each in outlooks.items()}

@@ -9,7 +9,7 @@ from adapters.storage import actions, alerts, lookups, orders, verdicts
 from collector.alerts.book import ALERT_NAMES, Alert
 from collector.clock import DAY, HOUR
 from refwatch.views.outages import maintenance_windows
-from refwatch.views.results import fleet_total, latest_analyses, latest_estimates
+from refwatch.views.results import fleet_total, latest_analyses, latest_estimates, station_outlooks
 from refwatch.views.stations import positions
 from refwatch.web import charts, fleet
 from refwatch.web.api import outage_named, with_evidence
@@ -63,9 +63,7 @@ async def show_fleet(request: web.Request) -> web.Response:
 async def show_station(request: web.Request) -> web.Response:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.query.get("id", ""))
     document, history = await station_in_full(request, station)
-    drift, excursions = await monitor.read(
-        lambda db: [latest_analyses(db, k, station.id) for k in ("drift", "excursions")]
-    )
+    outlooks = await monitor.read(lambda db: station_outlooks(db, station.id))
     asked, end = request.query.get("range", ""), monitor.clock.now()
     chosen = asked if asked in _RANGES else "1 day"
     first = min([end - HOUR, station.state.known_since, *(unit.start for unit in history.installations)])
@@ -83,7 +81,7 @@ async def show_station(request: web.Request) -> web.Response:
         timeline=charts.outage_lanes(outages, (start, end)),
         outages=[outage.as_json() for outage in outages[::-1][:_LISTED]],
         outage_count=len(outages),
-        forecasts={"Drift": drift, "Limit excursions": excursions},
+        outlooks=outlooks,
     )
 
 

@@ -9,21 +9,28 @@ from refwatch.analysis.wording import period, rough
 _SHARE_OUTSIDE = 0.05  # a value that stays outside crosses seldom, and is no better for it
 
 
-def describe(forecast: Forecast, subject: str = "value", alarm_count: float = 1.0, already: bool = False) -> Finding:
-    """Return the forecast as a finding. One `already` reported must fall by half, so that it does not flap."""
-    share, test = forecast.hours_outside / forecast.horizon_hours, forecast.backtest
-    alarming = max(forecast.count / alarm_count, share / _SHARE_OUTSIDE) >= (0.5 if already else 1)
-    ahead = f"In the next {period(forecast.horizon_hours)} the {subject}"
+def is_alarming(forecast: Forecast, alarm_count: float, already: bool) -> bool:
+    """One `already` reported must fall by half, so that it does not flap."""
+    share = forecast.hours_outside / forecast.horizon_hours
+    return max(forecast.count / alarm_count, share / _SHARE_OUTSIDE) >= (0.5 if already else 1)
+
+
+def expectation(forecast: Forecast, noun: str, alarming: bool) -> str:
+    ahead = f"In the next {period(forecast.horizon_hours)} the {noun}"
     if forecast.count < 0.05 and not alarming:
-        outlook = f"{ahead} is not expected to leave its limits."
-    elif forecast.count < 1 and share >= _SHARE_OUTSIDE:
-        outlook = f"{ahead} is expected to be outside its limits for {period(forecast.hours_outside)}."
-    else:
-        side = "low" if forecast.count_below > forecast.count_above else "high"
-        outlook = (
-            f"{ahead} is expected to leave its limits about {rough(forecast.count)} times, mostly on the {side} side, "
-            f"for {period(forecast.hours_outside)} in all."
-        )
+        return f"{ahead} is not expected to leave its limits."
+    if forecast.count < 1 and forecast.hours_outside / forecast.horizon_hours >= _SHARE_OUTSIDE:
+        return f"{ahead} is expected to be outside its limits for {period(forecast.hours_outside)}."
+    side = "low" if forecast.count_below > forecast.count_above else "high"
+    return (
+        f"{ahead} is expected to leave its limits about {rough(forecast.count)} times, mostly on the {side} side, "
+        f"for {period(forecast.hours_outside)} in all."
+    )
+
+
+def describe(forecast: Forecast, alarming: bool, outlook: str) -> Finding:
+    """Return the forecast as a finding that begins with the `outlook`."""
+    test = forecast.backtest
     backtest = (
         f"Back-test on the last {period(test.hours)}: {rough(round(test.forecast_count, 2))} excursions forecast and "
         f"{test.observed_count:,} seen; {rough(round(test.forecast_hours_outside, 2))} h outside forecast and "

@@ -8,14 +8,13 @@ from refwatch.daemon.jobs.network import NetworkJob
 from refwatch.daemon.jobs.outbox_cap import OutboxCapJob
 from refwatch.daemon.jobs.rate_change import RateChangeJob
 from refwatch.daemon.jobs.rollups import RollupJob
-from refwatch.daemon.jobs.telemetry import DriftJob, ExcursionJob
+from refwatch.daemon.jobs.telemetry import OutlookJob
 
 JOBS: list[type[Job]] = [
     EstimateJob,
     RollupJob,
     RateChangeJob,
-    DriftJob,
-    ExcursionJob,
+    OutlookJob,
     FlowJob,
     NetworkJob,
     OutboxCapJob,

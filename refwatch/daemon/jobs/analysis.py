@@ -1,4 +1,4 @@
-"""What the early-warning jobs share: work done away from the event loop, one stored result, and its alerts.
+"""What the early-warning jobs share: work done away from the event loop, stored results, and their alerts.
 
 The work is a plain function of picklable arguments, which opens the database and loads the statistics by itself.
 """
@@ -39,6 +39,10 @@ class AnalysisJob(Job):
     def judge(self, findings: Findings) -> Iterable[Condition | Hold]:
         return ()
 
+    def by_kind(self, findings: Findings) -> dict[str, Findings]:
+        """Return the results to store, all in one transaction."""
+        return {self.kind: findings}
+
     async def run(self) -> None:
         monitor = self.monitor
         async with _TURNS.setdefault(monitor, asyncio.Lock()):
@@ -46,9 +50,12 @@ class AnalysisJob(Job):
             now = monitor.record.now()
             work = self.work(now)
             findings = await monitor.run_apart(work) if work else {}
-        write = await asyncio.to_thread(results.replace, self.kind, now, findings)
+        writes = await asyncio.to_thread(
+            lambda: [results.replace(kind, now, each) for kind, each in self.by_kind(findings).items()]
+        )
         monitor.alerts.reconcile(self.alert_names, self.judge(findings), monitor.record.now())
-        monitor.journal.add(write)
+        for write in writes:
+            monitor.journal.add(write)
         await monitor.journal.commit()
 
     def firing(self, *labels: str) -> frozenset[tuple[str, ...]]:

@@ -1,8 +1,8 @@
-"""Watches each station's voltage and temperature, and raises ParameterDrift and ExcursionForecast."""
+"""Gives each station's voltage, temperature and storage one outlook, and raises ParameterDrift or ExcursionForecast."""
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,20 +11,23 @@ from adapters.storage.database import Database
 from collector.alerts.book import Condition, Hold
 from collector.alerts.conditions import QUANTITIES
 from collector.clock import HOUR
-from refwatch.analysis.findings import INSUFFICIENT, WARNING, Finding, lacking
+from refwatch.analysis.findings import INSUFFICIENT, WARNING, Finding, finding, lacking
 from refwatch.daemon.jobs.analysis import AnalysisJob, Findings
 from refwatch.daemon.jobs.rollups import RollupJob
 
 if TYPE_CHECKING:
     from estimator.arrays import Floats
 
-WATCHED = ("voltage_v", "temperature_c")
-_DRIFT_DAYS, _DRIFT_LEAST_DAYS = 90, 12
+_STORAGE = "storage_free_pct"
+WATCHED = ("voltage_v", "temperature_c", _STORAGE)
+_DRIFT, _EXCURSION = "ParameterDrift", "ExcursionForecast"
+_DRIFT_DAYS, _DRIFT_LEAST_DAYS, _STORAGE_LEAST_DAYS = 90, 12, 7
 _EXCURSION_DAYS, _EXCURSION_LEAST_DAYS = 60, 7
 _HORIZON_HOURS = 30 * 24.0
-_CALM = 0.001
 _STALE_HOURS = 48
 _FLEET_QUORUM, _FLEET_SAMPLE = 3, 200
+
+Outlook = dict[str, Finding]  # by the kind of result: "drift", and "excursions" except for storage
 
 
 class Gauge(NamedTuple):
@@ -34,117 +37,128 @@ class Gauge(NamedTuple):
     quantity: str
     lower: float | None
     upper: float | None
-    firing: bool
+    firing: tuple[str, ...]  # the names of its alerts
 
 
-class _TelemetryJob(AnalysisJob):
-    headline: str
+class OutlookJob(AnalysisJob):
+    kind = "drift"
+    alert_names = (_DRIFT, _EXCURSION)
 
     async def run(self) -> None:
         await self.monitor.journal.commit()
         await RollupJob(self.monitor).run()  # or a backlog of hours would pass for missing data until the next run
         await super().run()
 
-    def gauges(self) -> list[Gauge]:
-        firing, gauges = self.firing("station", "quantity"), []
+    def work(self, now: float) -> Callable[[], Findings]:
+        config, gauges = self.monitor.config, []
         for name, station in self.monitor.record.stations.items():
             for quantity in WATCHED if station.watched else ():
-                lower, upper = (each if math.isfinite(each) else None for each in station.limits[quantity])
-                gauges.append(Gauge(name, quantity, lower, upper, (name, quantity) in firing))
-        return gauges
+                limits = station.limits.get(quantity, (-math.inf, math.inf))
+                lower, upper = (each if math.isfinite(each) else None for each in limits)
+                gauges.append(Gauge(name, quantity, lower, upper, self._firing_at(name, quantity)))
+        return partial(outlooks, config.data_dir, int(now // HOUR), gauges, config.analysis.excursion_count)
+
+    def by_kind(self, findings: Findings) -> dict[str, Findings]:
+        return {
+            kind: {
+                station: {quantity: outlook[kind] for quantity, outlook in quantities.items() if kind in outlook}
+                for station, quantities in findings.items()
+            }
+            for kind in ("drift", "excursions")
+        }
 
     def judge(self, findings: Findings) -> Iterator[Condition | Hold]:
-        (name,) = self.alert_names
         for station, quantities in findings.items():
-            for quantity, found in quantities.items():
-                about, (noun, _, _, advice) = {"station": station, "quantity": quantity}, QUANTITIES[quantity]
-                if found["status"] == INSUFFICIENT:
-                    yield Hold(name, about)
-                elif found["status"] == WARNING:
-                    summary = f"The {noun} at {station} {self.headline}"
-                    context = {"group": self.monitor.record.stations[station].group}
-                    yield Condition(name, about, "warning", summary, f"{found['summary']} {advice}", context)
+            for quantity, outlook in quantities.items():
+                if alert := self._alert(station, quantity, outlook):
+                    yield alert
+
+    def _firing_at(self, station: str, quantity: str) -> tuple[str, ...]:
+        about = {"station": station, "quantity": quantity}
+        return tuple(name for name in self.alert_names if self.monitor.alerts.is_firing(name, about))
+
+    def _alert(self, station: str, quantity: str, outlook: Outlook) -> Condition | Hold | None:
+        """At most one. A drift comes first, since it names the cause and a date."""
+        about, (noun, _, _, advice) = {"station": station, "quantity": quantity}, QUANTITIES[quantity]
+        drift, excursions = outlook["drift"], outlook.get("excursions", {})
+
+        def condition(name: str, headline: str, found: Finding) -> Condition:
+            summary, group = f"The {noun} at {station} {headline}", self.monitor.record.stations[station].group
+            return Condition(name, about, "warning", summary, f"{found['summary']} {advice}", {"group": group})
+
+        if drift["status"] == WARNING:
+            return condition(
+                _DRIFT, "is running out" if quantity == _STORAGE else "is drifting towards its limit", drift
+            )
+        crossing = excursions.get("status") == WARNING
+        # What a drift leaves behind, as a change of the mean or as lopsided scatter, is no new trouble.
+        aftermath = crossing and (drift.get("model") != "none" or not excursions["gaussian"])
+        if _DRIFT in self._firing_at(station, quantity) and (drift["status"] == INSUFFICIENT or aftermath):
+            return Hold(_DRIFT, about)
+        if crossing:
+            return condition(_EXCURSION, "is likely to leave its limits", excursions)
+        return Hold(_EXCURSION, about) if excursions.get("status") == INSUFFICIENT else None
 
 
-class DriftJob(_TelemetryJob):
-    kind = "drift"
-    alert_names = ("ParameterDrift",)
-    headline = "is drifting towards its limit"
-
-    def work(self, now: float) -> Callable[[], Findings]:
-        return partial(drifts, self.monitor.config.data_dir, int(now // HOUR), self.gauges())
-
-
-class ExcursionJob(_TelemetryJob):
-    kind = "excursions"
-    alert_names = ("ExcursionForecast",)
-    headline = "is likely to leave its limits"
-
-    def work(self, now: float) -> Callable[[], Findings]:
-        config = self.monitor.config
-        return partial(excursions, config.data_dir, int(now // HOUR), self.gauges(), config.analysis.excursion_count)
+def outlooks(data_dir: Path, hour: int, gauges: list[Gauge], alarm_count: float) -> Findings:
+    """Return an `Outlook` for each quantity of each station."""
+    findings: Findings = {}
+    with closing(Database(data_dir)) as database:
+        fleet = _fleet_temperature(database, hour, gauges)
+        for gauge in gauges:
+            findings.setdefault(gauge.station, {})[gauge.quantity] = (
+                _storage_outlook(database, gauge, hour)
+                if gauge.quantity == _STORAGE
+                else _outlook(database, gauge, hour, fleet, alarm_count)
+            )
+    return findings
 
 
-def drifts(data_dir: Path, hour: int, gauges: list[Gauge]) -> Findings:
+def _outlook(database: Database, gauge: Gauge, hour: int, fleet: "Floats", alarm_count: float) -> Outlook:
     import numpy as np
 
     from estimator.sufficiency import TooLittleData
     from estimator.warning.drift import find_drift
+    from estimator.warning.outlook import course_of, look_ahead
     from estimator.warning.series import Limits
-    from refwatch.analysis.findings.drift import describe
+    from refwatch.analysis.findings.outlook import Subject, describe
 
-    def analyse(gauge: Gauge) -> Finding:
+    (noun, unit, _, _), seasonal = QUANTITIES[gauge.quantity], gauge.quantity == "temperature_c"
+    outlook: Outlook = {"excursions": finding(False, [f"The {noun} has no limits."], {})}
+    drift = forecast = None
+    with _or_lacking(outlook, "drift"):
         hours, means = _recent(database, gauge, ("mean",), hour, _DRIFT_DAYS, _DRIFT_LEAST_DAYS)
-        (subject, unit, _, _), shared = QUANTITIES[gauge.quantity], None
-        if gauge.quantity == "temperature_c":
-            subject, shared = "temperature, set against the fleet's,", fleet[hours.astype(int) - hour - 1]
-            if np.isfinite(shared).sum() < len(shared) / 2:
-                raise TooLittleData(f"This needs temperatures from {_FLEET_QUORUM} stations, to allow for the weather.")
-        drift = find_drift(hours, means, Limits(gauge.lower, gauge.upper), shared, gauge.firing)
-        return describe(drift, hour, drift.threatens(hour, gauge.firing), subject, unit)
-
-    with closing(Database(data_dir)) as database:
-        fleet = _fleet_temperature(database, hour, gauges)
-        return _for_each(gauges, analyse)
-
-
-def excursions(data_dir: Path, hour: int, gauges: list[Gauge], alarm_count: float) -> Findings:
-    from estimator.warning.excursions import forecast
-    from estimator.warning.series import Limits
-    from refwatch.analysis.findings import finding
-    from refwatch.analysis.findings.excursions import describe
-
-    def analyse(gauge: Gauge) -> Finding:
-        subject, limits = QUANTITIES[gauge.quantity][0], Limits(gauge.lower, gauge.upper)
-        if limits == Limits():
-            return finding(False, [f"The {subject} has no limits."], {})
-        hours, lows, highs = _recent(database, gauge, ("min", "max"), hour, _EXCURSION_DAYS, _EXCURSION_LEAST_DAYS)
-        whole = forecast(hours, lows, highs, limits, _HORIZON_HOURS)
-        found = describe(whole, subject, alarm_count, gauge.firing)
-        if found["status"] == WARNING and not whole.gaussian:
-            # A battery that has been replaced would otherwise go on alarming for as long as it is in the window.
-            week = slice(-24 * _EXCURSION_LEAST_DAYS, None)
-            lately = forecast(hours[week], lows[week], highs[week], limits, _HORIZON_HOURS)
-            if lately.count + lately.hours_outside < _CALM:
-                found = describe(lately, subject)
-                found["summary"] += " This rests on the last week alone, as the readings before it were unlike it."
-        return found
-
-    with closing(Database(data_dir)) as database:
-        return _for_each(gauges, analyse)
+        shared = fleet[hours.astype(int) - hour - 1] if seasonal else None
+        if shared is not None and np.isfinite(shared).sum() < len(shared) / 2:
+            raise TooLittleData(f"This needs temperatures from {_FLEET_QUORUM} stations, to allow for the weather.")
+        drift = find_drift(hours, means, Limits(gauge.lower, gauge.upper), shared, _DRIFT in gauge.firing)
+    with _or_lacking(outlook, "excursions"):
+        if (limits := Limits(gauge.lower, gauge.upper)) != Limits():
+            hours, lows, highs = _recent(database, gauge, ("min", "max"), hour, _EXCURSION_DAYS, _EXCURSION_LEAST_DAYS)
+            forecast = look_ahead(hours, lows, highs, limits, _HORIZON_HOURS, course_of(drift, seasonal))
+    subject = Subject(noun, unit, True, seasonal, alarm_count, _DRIFT in gauge.firing, bool(gauge.firing))
+    return outlook | describe(drift, forecast, hour, subject)
 
 
-def _for_each(gauges: list[Gauge], analyse: Callable[[Gauge], Finding]) -> Findings:
+def _storage_outlook(database: Database, gauge: Gauge, hour: int) -> Outlook:
+    from estimator.warning.filling import find_filling
+    from refwatch.analysis.findings.filling import describe
+
+    outlook: Outlook = {}
+    with _or_lacking(outlook, "drift"):
+        hours, free = _recent(database, gauge, ("mean",), hour, _DRIFT_DAYS, _STORAGE_LEAST_DAYS)
+        outlook["drift"] = describe(find_filling(hours, free, gauge.lower), hour, bool(gauge.firing))
+    return outlook
+
+
+@contextmanager
+def _or_lacking(outlook: Outlook, kind: str) -> Iterator[None]:
     from estimator.sufficiency import TooLittleData
 
-    findings: Findings = {}
-    for gauge in gauges:
-        try:
-            found = analyse(gauge)
-        except (TooLittleData, ValueError) as what:  # one station's absurd readings must not silence the others
-            found = lacking(what)
-        findings.setdefault(gauge.station, {})[gauge.quantity] = found
-    return findings
+    try:
+        yield
+    except (TooLittleData, ValueError) as what:  # one station's absurd readings must not silence the others
+        outlook[kind] = lacking(what)
 
 
 def _recent(

@@ -69,6 +69,25 @@ def test_times_may_be_dates_or_plain_hours(files):
     assert datetime.fromisoformat(dated["onset"]).timestamp() == pytest.approx(T0 + 3600 * plain["onset"], abs=1)
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_drift_and_excursions_agree_on_one_file(tmp_path, seed):
+    rng, hours = np.random.default_rng(seed), np.arange(40 * 24)
+    since = np.maximum(hours / 24 - rng.uniform(0, 34), 0)
+    fall = rng.uniform(0, 1.5) * (since / since[-1]) ** (1 + seed % 2) * (seed % 4 > 0)
+    volts = 13 - fall + 0.3 * np.sin(hours * np.pi / 12) + rng.normal(0, rng.choice([0.03, 0.6]), len(hours))
+    arguments = table(tmp_path / "v.csv", "time,value", hours, volts), "--lower", 11
+    drift, excursions = analysis("drift", *arguments), analysis("excursions", *arguments)
+    days_left = (drift["limit_at"] - hours[-1]) / 24 if drift["limit_at"] else np.inf
+    if days_left <= 30:
+        assert (drift["status"], excursions["status"]) == ("warning", "warning")
+        assert excursions["count"] > (1 if days_left < 27 else 0.1)
+        assert "not expected" not in excursions["summary"]
+    elif excursions["status"] == "warning":
+        assert "expected to leave its limits" in drift["summary"]
+    else:
+        assert ("But it" in excursions["summary"]) == (drift["status"] == "warning")
+
+
 def test_flow_takes_a_spell_file(tmp_path):
     lives = np.random.default_rng(1).exponential(10_000, 1000)
     spells = table(tmp_path / "s.csv", "hours,failed", np.minimum(lives, 5000).round(), (lives < 5000) * 1)

@@ -3,6 +3,7 @@
 import pickle
 from contextlib import closing
 from datetime import UTC, datetime
+from itertools import groupby
 
 import pytest
 
@@ -65,7 +66,9 @@ async def test_a_new_network_says_what_each_analysis_lacks(tmp_path):
             found = found.get("voltage_v", found)
             assert found["status"] == "insufficient_data"
             assert words in found["summary"]
-            assert pickle.loads(pickle.dumps(watch.jobs[kind].work(watch.clock.now())))() == watch.latest(kind)
+        for job in watch.jobs.values():
+            stored = job.by_kind(pickle.loads(pickle.dumps(job.work(watch.clock.now())))())
+            assert stored == {kind: watch.latest(kind) for kind in stored}
         await watch.until(14, "drift")
         assert "temperatures from 3 stations" in watch.latest("drift")["SIM001"]["temperature_c"]["summary"]
         assert not watch.firing
@@ -80,8 +83,8 @@ async def test_a_battery_and_a_fan_are_announced_held_through_silence_and_resolv
         assert set(watch.firing) == {
             ("ParameterDrift", "SIM001", "voltage_v"),
             ("ParameterDrift", "SIM002", "temperature_c"),
-            ("ExcursionForecast", "SIM001", "voltage_v"),
         }
+        assert watch.latest("excursions")["SIM001"]["voltage_v"]["status"] == "warning"
         assert watch.firing["ParameterDrift", "SIM001", "voltage_v"]["labels"]["group"] == "GR50"
         battery, fan = watch.latest("drift")["SIM001"]["voltage_v"], watch.latest("drift")["SIM002"]["temperature_c"]
         assert (battery["model"], fan["model"]) == ("linear", "quadratic")
@@ -91,10 +94,10 @@ async def test_a_battery_and_a_fan_are_announced_held_through_silence_and_resolv
         crossed = next(t for t in range(int(T0), int(T0 + 99 * DAY), HOUR) if sample(t).voltage_v < 10.5)
         assert datetime.fromisoformat(battery["limit_at"]).timestamp() == pytest.approx(crossed, abs=2 * DAY)
 
-        await watch.until(51, "drift", "excursions")
+        await watch.until(51, "drift")
         assert watch.latest("drift")["SIM001"]["voltage_v"]["status"] == "insufficient_data"
         assert ("ParameterDrift", "SIM001", "voltage_v") in watch.firing
-        await watch.until(60, "drift", "excursions")
+        await watch.until(60, "drift")
         assert not watch.firing
         stored = watch.monitor.database.read(lambda db: results.over_time(db, "drift", "SIM001", 0, T0 * 2))
         assert len(stored) == 1
@@ -106,6 +109,46 @@ async def test_the_demo_has_a_warning_within_its_two_weeks_of_telemetry(tmp_path
         station = add_early_warning(watch.fleet)
         await watch.until(14, "drift")
         assert list(watch.firing) == [("ParameterDrift", station, "voltage_v")]
+        excursions = watch.latest("excursions")[station]["voltage_v"]
+        assert (excursions["status"], excursions["count_below"] > 1) == ("warning", True)
+        assert {each["storage_free_pct"]["status"] for each in watch.latest("drift").values()} == {"ok"}
+
+
+async def test_a_battery_makes_one_alert_from_its_first_sign_until_after_its_repair(tmp_path):
+    with closing(Watch(tmp_path, 1)) as watch:
+        watch.fleet.add(Fault("ageing_battery", "SIM001", T0 + 13 * DAY, 24 * DAY, pace=25 * DAY))
+        seen = []
+        for day in range(12, 50, 2):
+            await watch.until(day, "drift")
+            seen.append(tuple(watch.firing))
+        assert [alerts for alerts, _ in groupby(seen)] == [(), (("ParameterDrift", "SIM001", "voltage_v"),), ()]
+
+
+async def test_excursions_alert_without_a_drift_and_give_way_to_one(tmp_path):
+    trough = min(Fleet(1, now=lambda: T0).receivers["SIM001"].sample(T0 + h * HOUR).voltage_v for h in range(24))
+    with closing(Watch(tmp_path, 1, limits={"voltage_v": [trough + 0.1, 30]})) as watch:
+        watch.fleet.add(Fault("ageing_battery", "SIM001", T0 + 15 * DAY))
+        await watch.until(15, "drift")
+        assert list(watch.firing) == [("ExcursionForecast", "SIM001", "voltage_v")]
+        assert "expected to leave its limits" in watch.latest("drift")["SIM001"]["voltage_v"]["summary"]
+        await watch.until(25, "drift")
+        assert list(watch.firing) == [("ParameterDrift", "SIM001", "voltage_v")]
+
+
+@pytest.mark.parametrize(("limits", "full_on_day"), [({}, 30), ({"storage_free_pct": [10, 100]}, 25)])
+async def test_a_filling_disk_alerts_until_it_is_cleaned_up(tmp_path, limits, full_on_day):
+    with closing(Watch(tmp_path, 1, limits=limits)) as watch:
+        receiver = watch.fleet.receivers["SIM001"]
+        sample = receiver.sample
+        receiver.sample = lambda time: sample(time)._replace(storage_free_pct=60 - 2 * ((time - T0) / DAY % 20))
+        await watch.until(15, "drift")
+        alert = watch.firing["ParameterDrift", "SIM001", "storage_free_pct"]
+        assert alert["annotations"]["summary"] == "The free storage at SIM001 is running out"
+        full = datetime.fromisoformat(watch.latest("drift")["SIM001"]["storage_free_pct"]["limit_at"])
+        assert full.timestamp() == pytest.approx(T0 + full_on_day * DAY, abs=DAY / 2)
+        await watch.until(20.25, "drift")
+        assert not watch.firing
+        assert "cleaned up" in watch.latest("drift")["SIM001"]["storage_free_pct"]["summary"]
 
 
 async def test_a_bad_batch_raises_the_failure_rate_and_link_cuts_do_not(tmp_path):

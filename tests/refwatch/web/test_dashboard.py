@@ -156,6 +156,17 @@ async def test_stored_analyses_show_on_their_pages(daemon):
     assert all(text in reliability for text in ("Rising.", "Thin.", "hub (+1.2 points)", 'class="marker failed"'))
 
 
+@pytest.mark.parametrize(("grave", "mild"), [("drift", "excursions"), ("excursions", "drift")])
+async def test_a_quantity_has_one_outlook_and_the_graver_finding_leads(daemon, grave, mild):
+    for kind, status, summary in [(grave, "warning", "Grave."), (mild, "ok", "Mild.")]:
+        daemon.monitor.journal.add(results.save(kind, T0, {"A": {"voltage_v": {"status": status, "summary": summary}}}))
+    await daemon.monitor.journal.commit()
+    _, page = await fetch(f"{daemon.url}/station?id=A")
+    card = page.partition('id="forecasts"')[2].partition("</section>")[0]
+    assert (card.count('class="tag'), card.count("tag warning")) == (1, 1)
+    assert card.index("Grave.") < card.index("Mild.")
+
+
 async def test_imported_units_and_failures_show_too(daemon):
     start = T0 - 2000 * DAY
     row = InstallationRow("A", "<b>M</b>", "old-1", None, start, start + 100 * DAY, in_place=False, failed=True)
