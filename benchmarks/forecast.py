@@ -17,8 +17,9 @@ from pathlib import Path
 import numpy as np
 
 from adapters.errors import InputError
+from adapters.files.found import Found
 from adapters.files.hints import Hints
-from adapters.files.history import Found, read_history
+from adapters.files.history import read_history
 from benchmarks import estimate_speed
 from collector.history.rows import Rows
 from estimator import Settings, Spell, estimate

@@ -1,20 +1,23 @@
 """Whatever service history an operator has: each file is recognised, and read as what it is."""
 
+import os
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from adapters.errors import InputError
 from adapters.files import installations, stations
-from adapters.files.site_logs import SiteLog, is_site_log, read_site_log
+from adapters.files.formats import FORMATS
+from adapters.files.formats.base import Candidate, Format
+from adapters.files.found import Asked, FileRead, Found
+from adapters.files.site_rows import take_sites
 from adapters.files.spells import SPELLS, spells_in
-from adapters.files.stations import ListedStation
 from adapters.files.table import Hints, Layout, Table, read_table
-from collector.history.rows import DATE_SLACK_S, InstallationRow, Rows, rows_as_of
-from collector.record.changes import Stamped
+from adapters.files.text import NoTable
+from adapters.files.unknown import foreign, known_formats, unknown_format
+from collector.history.rows import DATE_SLACK_S, InstallationRow, rows_as_of
 
 _RECOGNISED = (SPELLS, *stations.READINGS, *installations.INSTALLATIONS, *installations.FAILURES, *stations.STATIONS)
 KINDS: dict[str, tuple[Layout, ...]] = {
@@ -25,64 +28,89 @@ KINDS: dict[str, tuple[Layout, ...]] = {
     "readings": stations.ANY_READINGS,
 }
 _KIND_OF = {layouts[0].name: kind for kind, layouts in KINDS.items()}
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_LISTED_PER_REASON = 20
 
 
-class FileRead(NamedTuple):
-    path: str
-    kind: str
-    rows: int
-    ignored_columns: list[str]
+def read_history(
+    paths: Sequence[Path], hints: Hints, kind: str | None, until: float | None, now: float, *, strict: bool = False
+) -> Found:
+    """Read each file as what it is, and return its rows as they stood at `until`, or else now.
 
-
-@dataclass(slots=True)
-class Found:
-    rows: Rows = field(default_factory=Rows)
-    stations: list[ListedStation] = field(default_factory=list)
-    readings: list[Stamped] = field(default_factory=list)
-    files: list[FileRead] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-
-def read_history(paths: Sequence[Path], hints: Hints, kind: str | None, until: float | None, now: float) -> Found:
-    """Read each file as what it is, and return its rows as they stood at `until`, or else now."""
+    What is unusable is listed, or with `strict` refused. A table given by name is read whole or refused.
+    """
     if kind is not None and kind not in KINDS:
         raise InputError(f"--kind takes one of {', '.join(KINDS)}, not '{kind}'")
-    found = Found()
-    logs: dict[str, list[SiteLog]] = defaultdict(list)
     paths = list({path.resolve(): path for path in paths}.values())
-    hints = replace(hints, shared=len(paths) > 1)
-    for path in paths:
-        if path.is_dir() or is_site_log(path):
-            read = [read_site_log(each, until, now) for each in _site_logs(path, found.notes)]
-            for log in read:
-                logs[log.station].append(log)
-            found.files.append(FileRead(str(path), "site_logs", sum(len(log.installations) for log in read), []))
+    found, asked = Found(), Asked(until, now, replace(hints, shared=len(paths) > 1 or paths[0].is_dir()))
+    claimed: dict[Format, list[tuple[Path, Path]]] = defaultdict(list)
+    for given, file in _files(paths, found):
+        if form := next((each for each in FORMATS if each.claims(file)), None):
+            claimed[form].append((given, file.path))
+        elif file.path is given:
+            _take(_table(file, kind, asked.hints), found, until, now)
         else:
-            table = read_table(path, *(KINDS[kind] if kind else _RECOGNISED), hints=hints)
-            _take(table, found, until, now)
-    _take_logs(logs, found, until)
-    given, found.rows = found.rows, rows_as_of(found.rows, until or now)
-    if later := len([*given.installations, *given.failures]) - len([*found.rows.installations, *found.rows.failures]):
+            _take_from_folder(file, kind, found, asked)
+    for form, files in claimed.items():
+        rows = form.read([path for _, path in files], asked, found)
+        found.files.append(FileRead(_named(list(dict.fromkeys(given for given, _ in files))), form.kind, rows, []))
+    take_sites(found, asked)
+    _account_for_left_out(found, paths, strict)
+    told, found.rows = found.rows, rows_as_of(found.rows, until or now)
+    if later := len(told.installations) + len(told.failures) - len(found.rows.installations) - len(found.rows.failures):
         found.notes.append(f"Rows left out because they lie in the future, or after --until: {later:,}.")
     _note_overlaps(found.rows.installations, found.notes)
     return found
 
 
-def _site_logs(path: Path, notes: list[str]) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    files = sorted(each for each in path.rglob("*") if each.is_file() and not each.name.startswith("."))
-    logs = list(filter(is_site_log, files))
-    if not logs:
-        raise InputError(f"there is no IGS site log in the folder {path}; give tables by their file names")
-    if others := sorted(set(files) - set(logs)):
-        notes.append(f"{path}: files that are not site logs were left out: {len(others)}, such as {others[0].name}.")
-    return logs
+def _files(paths: list[Path], found: Found) -> Iterator[tuple[Path, Candidate]]:
+    """Yield each file once, with the argument that brought it. Hidden files and folders are passed over."""
+    seen = {str(path.resolve()) for path in paths if not path.is_dir()}
+    for given in paths:
+        if not given.is_dir():
+            yield given, Candidate(given)
+            continue
+        walk = os.walk(
+            given, onerror=lambda error: found.leave_out(error.filename, error.strerror or ""), followlinks=True
+        )
+        for folder, inner, names in walk:
+            real = os.path.realpath(folder)
+            inner[:] = [] if real in seen else sorted(name for name in inner if not name.startswith("."))
+            for name in [] if real in seen else sorted(names):
+                if not name.startswith(".") and f"{real}{os.sep}{name}" not in seen:
+                    yield given, Candidate(Path(folder, name))
+            seen.add(real)
+
+
+def _named(paths: list[Path]) -> str:
+    return str(paths[0]) + (f" and {len(paths) - 1:,} more" if len(paths) > 1 else "")
+
+
+def _table(file: Candidate, kind: str | None, hints: Hints) -> Table:
+    try:
+        if not foreign(file):
+            return read_table(file.path, *(KINDS[kind] if kind else _RECOGNISED), hints=hints)
+    except NoTable:
+        if hints.columns or hints.separator or hints.encoding:
+            raise
+    raise InputError(f"{file.path}: {unknown_format(file)}. {known_formats()}")
+
+
+def _take_from_folder(file: Candidate, kind: str | None, found: Found, asked: Asked) -> None:
+    """Add a table of installations or spells. The other kinds change the config or need hours, so they are named."""
+    try:
+        if file.path.suffix.lower() not in _TABLE_SUFFIXES or not file.path.is_file():
+            raise InputError(unknown_format(file) if file.first_bytes else "it is empty or cannot be read")
+        table = _table(file, kind, asked.hints)
+        if _KIND_OF[table.layout.name] not in ("installations", "spells"):
+            raise InputError(f"it is {table.layout.name}, which is read only if it is given by name")
+        _take(table, found, asked.until, asked.now)
+    except InputError as error:
+        found.leave_out(file.path, error)
 
 
 def _take(table: Table, found: Found, until: float | None, now: float) -> None:
     kind = _KIND_OF[table.layout.name]
-    found.files.append(FileRead(str(table.path), kind, len(table), table.ignored))
     if kind == "spells":
         if until is not None:
             found.notes.append(f"{table.path} has ages and not dates, so --until leaves out none of its hours.")
@@ -95,22 +123,25 @@ def _take(table: Table, found: Found, until: float | None, now: float) -> None:
         found.stations += stations.stations_in(table)
     else:
         found.readings += [each for each in stations.readings_in(table, now) if each.time <= (until or now)]
+    found.files.append(FileRead(str(table.path), kind, len(table), table.ignored))
 
 
-def _take_logs(logs: dict[str, list[SiteLog]], found: Found, until: float | None) -> None:
-    """Add the installations of each site's newest log, which repeats the site's whole history."""
-    for station in [name for name in logs if len(name) == 4]:
-        if longer := next((name for name in logs if name.startswith(f"{station}00")), None):
-            logs[longer] += logs.pop(station)
-    for versions in logs.values():
-        newest = max(versions, key=lambda log: (log.prepared or 0, len(log.installations)))
-        found.rows.installations.extend(newest.installations)
-        found.notes += newest.notes
-    if logs and until is None:
-        found.notes.append(
-            "A receiver that a site log shows as installed counts up to the log's `Date Prepared`. "
-            "If the logs were still true on a later date, give it with --until."
-        )
+def _account_for_left_out(found: Found, paths: list[Path], strict: bool) -> None:
+    origins: dict[str, list[str]] = defaultdict(list)
+    for origin, reason in found.left_out:
+        origins[reason].append(origin)
+    lines = []
+    for reason, here in origins.items():
+        lines += [f"{origin}: {reason}." for origin in here[:_LISTED_PER_REASON]]
+        if more := here[_LISTED_PER_REASON:]:
+            lines.append(f"{len(more):,} more, which --json lists: {reason}.")
+    rows = found.rows
+    if not (rows.installations or rows.failures or rows.spells or found.stations or found.readings):
+        if lines or not found.files:
+            raise InputError("\n".join([f"there is no usable history in {_named(paths)}. {known_formats()}.", *lines]))
+    elif strict and lines:
+        raise InputError("\n".join(["--strict refuses these files, since this would be left out:", *lines]))
+    found.notes += [f"Left out: {line}" for line in lines]
 
 
 def _note_overlaps(fitted: list[InstallationRow], notes: list[str]) -> None:

@@ -6,6 +6,7 @@ times, values = table.moments("time"), table.optional_numbers("value")
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -19,6 +20,7 @@ from adapters.files.dates import NEVER, day_comes_first, parse_date
 from adapters.files.grids import Cell, Grid, Row, grids
 from adapters.files.headers import Layout, locate, no_header
 from adapters.files.hints import Hints
+from adapters.files.text import NoTable
 from adapters.numbers import decimal_mark, parse_number
 
 __all__ = ["Hints", "Layout", "Table", "read_table"]
@@ -179,6 +181,7 @@ def read_table(path: Path, *layouts: Layout, hints: Hints | None = None) -> Tabl
     found: list[tuple[Grid, list[Row], Layout, dict[str, int]]] = []
     seen: list[list[Cell]] = []
     unreadable: InputError | None = None
+    tabular = False
     for grid in grids(path, hints):
         top: list[Row] = []
         try:
@@ -192,8 +195,9 @@ def read_table(path: Path, *layouts: Layout, hints: Hints | None = None) -> Tabl
         except ValueError as error:
             raise InputError(f"{path}, line {top[-1][0]}: {error}") from None
         seen += [cells for _, cells in top]
+        tabular = tabular or grid.sheet is not None or _in_columns(top)
     if not found:
-        raise unreadable or InputError(no_header(path, seen, layouts, hints.columns))
+        raise unreadable or (InputError if tabular else NoTable)(no_header(path, seen, layouts, hints.columns))
     if len(found) > 1 and found[0][0].sheet:
         sheets = ", ".join(str(grid.sheet) for grid, *_ in found)
         raise InputError(f"{path} has several sheets that could be meant ({sheets}); choose one with --sheet")
@@ -208,6 +212,12 @@ def read_table(path: Path, *layouts: Layout, hints: Hints | None = None) -> Tabl
     headings = {name: text_in(header[i]) for name, i in places.items()}
     ignored = [text_in(cell)[:40] for i, cell in enumerate(header[:100]) if cell != "" and i not in places.values()]
     return Table(path, layout, [line for line, _ in rows], columns, headings, grid.separator, hints, ignored)
+
+
+def _in_columns(rows: list[Row]) -> bool:
+    """Whether most of the rows that hold anything have the same number of cells, and more than one."""
+    widths = Counter(len(cells) for _, cells in rows if any(cells))
+    return not widths or any(width > 1 and 2 * count > widths.total() for width, count in widths.items())
 
 
 def _body(path: Path, grid: Grid, header: list[Cell]) -> Iterator[Row]:

@@ -15,6 +15,10 @@ _MARKS = (
 )
 
 
+class NoTable(InputError):
+    """The file is not text, or its text is not in rows and columns."""
+
+
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
@@ -26,8 +30,8 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return data
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    return text_of(path, read_bytes(path, max_bytes))
+def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
+    return text_of(path, read_bytes(path, max_bytes), encoding)
 
 
 def text_of(path: Path, data: bytes, encoding: str | None = None) -> str:
@@ -38,7 +42,7 @@ def text_of(path: Path, data: bytes, encoding: str | None = None) -> str:
     except UnicodeError:
         raise InputError(f"{path} is not text in {encoding}") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise NoTable(f"{path}: {error}") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

@@ -40,6 +40,7 @@ class FailureRow:
     still_down: bool = False
     confirmed: bool = True
     origin: str = field(default="", compare=False)  # the file and line, for messages
+    note: str | None = None  # the words or the sign from which refwatch inferred it
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,13 @@ from adapters.files.hints import Hints
 from estimator.durations import PLANNING_YEAR_HOURS
 from refwatch.cli import estimate as options
 from refwatch.cli.common import JsonOption, print_json, print_table, say
-from refwatch.cli.history_options import KindOption, UntilOption, file_text, moment_from
+from refwatch.cli.history_options import (
+    KindOption,
+    StrictOption,
+    UntilOption,
+    file_text,
+    moment_from,
+)
 from refwatch.cli.table_options import table_flags
 
 if TYPE_CHECKING:
@@ -33,6 +39,7 @@ def backtest(
     spares_probability: options.ProbabilityOption = 0.95,
     plot: Annotated[Path | None, typer.Option(help="Draw the spares against the failures: .png, .svg or .pdf.")] = None,
     kind: KindOption = None,
+    strict: StrictOption = False,
     as_json: JsonOption = False,
     *,
     hints: Hints,
@@ -59,7 +66,7 @@ def backtest(
     if last is not None and last > now:
         raise InputError("--until is in the future, and those failures cannot be counted yet")
     cuts = sorted({moment_from("--cut", text, hints.day_first) or 0.0 for text in cut or ()})
-    found = read_history(files, hints, kind, last, now)
+    found = read_history(files, hints, kind, last, now, strict=strict)
     require_dates(found)
     whole = options.only_group(spells_of(found, last, now), group)
     results = list(trials(whole, partial(spells_as_of, found), cuts or new_years(whole), settings))

@@ -9,7 +9,15 @@ from adapters.errors import InputError
 from adapters.files.hints import Hints
 from estimator.durations import PLANNING_YEAR_HOURS
 from refwatch.cli.common import JsonOption, print_json, say
-from refwatch.cli.history_options import KindOption, UntilOption, file_text, moment_from
+from refwatch.cli.history_options import (
+    FILES_HELP,
+    KindOption,
+    StrictOption,
+    UntilOption,
+    account_of,
+    file_text,
+    moment_from,
+)
 from refwatch.cli.table_options import table_flags
 
 if TYPE_CHECKING:
@@ -61,7 +69,7 @@ def only_group(spells: list["UnitSpell"], group: str | None) -> list["UnitSpell"
 
 @table_flags()
 def estimate(
-    files: Annotated[list[Path] | None, typer.Argument(help="Tables, IGS site logs, or folders of site logs.")] = None,
+    files: Annotated[list[Path] | None, typer.Argument(help=FILES_HELP)] = None,
     units: UnitsOption = None,
     hours: HoursOption = None,
     failures: FailuresOption = 0,
@@ -86,6 +94,7 @@ def estimate(
     as_printed: Annotated[bool, typer.Option("--as-printed", help="Follow the source's worked example.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the reliability curve: a .png, .svg or .pdf.")] = None,
     kind: KindOption = None,
+    strict: StrictOption = False,
     as_json: JsonOption = False,
     *,
     hints: Hints,
@@ -94,6 +103,7 @@ def estimate(
     import time
     from dataclasses import asdict
 
+    from adapters.files.found import Found
     from refwatch.analysis.assessment import assess
     from refwatch.analysis.spells import by_group, for_estimator
     from refwatch.cli.estimate_text import print_estimates
@@ -115,18 +125,16 @@ def estimate(
         datasheet_mtbf_hours=datasheet_mtbf_hours,
         as_printed=as_printed,
     )
-    notes: list[str] = []
-    read = []
+    found = Found()
     if files and units is None and hours is None and not failures:
         from adapters.files.history import read_history
         from refwatch.history.imports import spells_of
 
         now, last = time.time(), moment_from("--until", until, hints.day_first)
-        found = read_history(files, hints, kind, last, now)
+        found = read_history(files, hints, kind, last, now, strict=strict)
         spells = spells_of(found, last, now)
-        notes, read = found.notes, found.files
         if last is not None and last > now:
-            notes.append("--until is in the future, so these figures count hours that have not been run yet.")
+            found.notes.append("--until is in the future, so these figures count hours that have not been run yet.")
     elif files or units is None or hours is None:
         raise InputError("give either files of service history, or both --units and --hours")
     else:
@@ -138,10 +146,11 @@ def estimate(
         groups = by_group(spells)
         reliability_plot.plot(plot, [(result, [*map(for_estimator, groups[result.group])]) for result in results])
     if as_json:
-        print_json({"groups": [asdict(result) for result in results], "fleet": asdict(total), "notes": notes})
+        document = {"groups": [asdict(result) for result in results], "fleet": asdict(total), "notes": found.notes}
+        print_json(document | account_of(found))
         return
     print_estimates([asdict(result) for result in results], asdict(total))
-    for line in ["", *map(file_text, read), *notes] if read else ():
+    for line in ["", *map(file_text, found.files), *found.notes] if found.files else ():
         say(line)
 
 

@@ -1,13 +1,13 @@
 """What the commands that read or write service history share."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from adapters.errors import InputError
 
 if TYPE_CHECKING:
-    from adapters.files.history import FileRead
+    from adapters.files.found import FileRead, Found
 
 KindOption = Annotated[
     str | None,
@@ -19,13 +19,14 @@ KindOption = Annotated[
 UntilOption = Annotated[
     str | None, typer.Option(metavar="DATE", help="The date up to which the files are true. Default: now.")
 ]
+StrictOption = Annotated[bool, typer.Option("--strict", help="Refuse the files if anything in them is unusable.")]
+FILES_HELP = "Tables, site logs, GeodesyML, Bernese STA or GAMIT station.info files, or folders."
 _KIND_NAMES = {
     "spells": "a spell table",
     "installations": "an installation table",
     "failures": "a failure log",
     "stations": "a station list",
     "readings": "a table of readings",
-    "site_logs": "IGS site logs",
 }
 
 
@@ -39,7 +40,14 @@ def moment_from(flag: str, text: str | None, day_first: bool | None = None) -> f
 
 
 def file_text(file: "FileRead") -> str:
+    from adapters.files.formats import FORMATS
     from estimator.wording import counted
 
+    titles = _KIND_NAMES | {each.kind: each.title for each in FORMATS}
     ignored = f" Columns not used: {', '.join(file.ignored_columns)}." if file.ignored_columns else ""
-    return f"Read {file.path} as {_KIND_NAMES[file.kind]}: {counted(file.rows, 'row')}.{ignored}"
+    return f"Read {file.path} as {titles[file.kind]}: {counted(file.rows, 'row')}.{ignored}"
+
+
+def account_of(found: "Found") -> dict[str, Any]:
+    """Return the keys of a JSON answer that list in full what the notes may shorten."""
+    return {"left_out": [each._asdict() for each in found.left_out]}

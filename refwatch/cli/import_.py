@@ -15,18 +15,27 @@ from refwatch.cli.common import (
     print_table,
     say,
 )
-from refwatch.cli.history_options import KindOption, UntilOption, file_text, moment_from
+from refwatch.cli.history_options import (
+    FILES_HELP,
+    KindOption,
+    StrictOption,
+    UntilOption,
+    account_of,
+    file_text,
+    moment_from,
+)
 from refwatch.cli.table_options import table_flags
 
 
 @table_flags()
 def import_(
-    files: Annotated[list[Path], typer.Argument(help="Tables, IGS site logs, or folders of site logs.")],
+    files: Annotated[list[Path], typer.Argument(help=FILES_HELP)],
     config: ConfigOption = DEFAULT_CONFIG,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would change, and change nothing.")] = False,
     afresh: Annotated[bool, typer.Option("--replace", help="Drop all history imported before.")] = False,
     until: UntilOption = None,
     kind: KindOption = None,
+    strict: StrictOption = False,
     as_json: JsonOption = False,
     *,
     hints: Hints,
@@ -47,7 +56,7 @@ def import_(
     if last is not None and last > now:
         raise InputError("--until is in the future, and those hours have not been run yet")
     settings = load_config(config, offline=True)
-    found = read_history(files, hints, kind, last, now)
+    found = read_history(files, hints, kind, last, now, strict=strict)
     if afresh and not (found.rows.installations or found.rows.failures or found.rows.spells):
         raise InputError("--replace needs the history that is to take the place of the old")
     added = station_list.new_stations(found.stations, settings)
@@ -80,6 +89,7 @@ def import_(
         "readings": len(found.readings),
         "groups": outcome.groups,
         "notes": outcome.notes,
+        **account_of(found),
     }
     if as_json:
         print_json(document)

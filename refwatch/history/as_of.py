@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from adapters.errors import InputError
-from adapters.files.history import Found
+from adapters.files.found import Found
 from collector.clock import HOUR
 from collector.history.rows import SpellRow, rows_as_of
 from collector.history.spells import UnitSpell

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from adapters.errors import InputError
-from adapters.files.history import Found
+from adapters.files.found import Found
 from adapters.storage import imports, record
 from collector.clock import spoken_time
 from collector.history.identities import Spellings

@@ -88,8 +88,8 @@ def test_a_site_log_with_placeholders_and_changes_of_firmware(tmp_path):
     (tmp_path / "notes.txt").write_text("not a log")
     assert groups(tmp_path) == found
     (tmp_path / "bad.log").write_text(older.replace("2011-01-01", "2011-13-01"))
-    with pytest.raises(InputError, match=r"bad.log, line 29, `Date Installed`"):
-        run("estimate", tmp_path)
+    with pytest.raises(InputError, match=r"bad.log, line 26: the LEICA GR25: `Date Installed`"):
+        run("estimate", tmp_path / "bad.log", "--strict")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+ALTER TABLE imported_failures ADD COLUMN note TEXT;
