@@ -1,6 +1,6 @@
 """What one source says about one station at one moment."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from collector.clock import iso
@@ -27,13 +27,14 @@ class Reading:
     model: str | None = None
     serial: str | None = None
     firmware: str | None = None
+    says_status: bool = field(default=True, compare=False, repr=False)  # False: `ok` only for want of a status
 
     def as_json(self) -> dict[str, Any]:
         document = {name: getattr(self, name) for name in FIELDS}
         return document | {"time": None if self.time is None else iso(self.time)}
 
 
-FIELDS = tuple(field.name for field in fields(Reading))
+FIELDS = tuple(each.name for each in fields(Reading) if each.name != "says_status")
 LABELS = ("model", "serial", "firmware")
 MEASURES = tuple(name for name in FIELDS if name not in ("station", "time", "status", *LABELS))
 

@@ -97,7 +97,7 @@ class Shape(Table):
             if "station" in errors or "status" in errors:
                 pass  # nothing says who is alive, or whether
             elif values.keys() - _ADDRESS or _is_heartbeat(record, rules):
-                harvest.readings.append(Reading(**values))
+                harvest.readings.append(Reading(**values, says_status="status" in values))
             elif errors.keys() - _ADDRESS:
                 harvest.alive.append(values["station"])
             elif any(holds(record, rule.path) for field, rule in rules.items() if field not in _ADDRESS):

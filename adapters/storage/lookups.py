@@ -8,7 +8,7 @@ from adapters.storage import record
 from adapters.storage.database import load
 from adapters.storage.readings import ROLLED_UP, Rollup, Spread
 from adapters.storage.results import Result
-from adapters.storage.verdicts import AWAITS_REVIEW
+from adapters.storage.verdicts import AWAITS_REVIEW, REVIEW_ITEM
 from collector.history.spells import History
 from collector.record.blindness import BlindPeriod
 from collector.record.installation import Installation, Stint
@@ -56,7 +56,7 @@ def blind_periods(db: sqlite3.Connection) -> list[BlindPeriod]:
 
 
 def count_for_review(db: sqlite3.Connection) -> int:
-    return int(db.execute(f"SELECT count(*) FROM outages WHERE {AWAITS_REVIEW}").fetchone()[0])
+    return int(db.execute(f"SELECT count(DISTINCT {REVIEW_ITEM}) FROM outages WHERE {AWAITS_REVIEW}").fetchone()[0])
 
 
 def recently_judged(db: sqlite3.Connection, limit: int) -> list[Outage]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from adapters.storage.database import Write
 from collector.reading import LABELS, MEASURES, Reading
-from collector.record.changes import Stamped
+from collector.record.changes import Moved, Stamped
 
 ROLLED_UP = ("voltage_v", "temperature_c", "storage_free_pct", "satellites")
 _HOUR_MS = 3_600_000
@@ -46,6 +46,22 @@ def save(readings: Sequence[Stamped]) -> Write:
         db.executemany("INSERT OR IGNORE INTO series VALUES (NULL, ?, ?, ?, ?, ?)", {row[-5:] for row in rows})
         db.executemany("INSERT OR REPLACE INTO hours VALUES (?, 0)", {row[:1] for row in rows})
         db.executemany(_SAVE, rows)
+
+    return write
+
+
+def move(moved: Sequence[Moved]) -> Write:
+    """Return the write that gives stored readings the times at which they turned out to have happened."""
+
+    def write(db: sqlite3.Connection) -> None:
+        for station, source, (start, end, seconds) in moved:
+            wrong = [each for each in raw(db, station, start, end, -1) if each.source == source]
+            db.executemany(
+                "DELETE FROM readings WHERE (hour, ms) = (?, ?) "
+                "AND series IN (SELECT id FROM series WHERE (station, source) = (?, ?))",
+                [(*divmod(round(each.time * 1000), _HOUR_MS), station, source) for each in wrong],
+            )
+            save([each._replace(time=each.time + seconds) for each in wrong])(db)
 
     return write
 

@@ -41,7 +41,7 @@ def save(changes: Changes) -> Write:
         ],
         _SAVE_OUTAGE: [_outage_row(outage) for outage in changes.outages.values()],
         SAVE_VERDICT: changes.verdicts,
-        "INSERT OR REPLACE INTO blind_spells VALUES (?, ?, ?, ?, ?, ?)": [astuple(s) for s in changes.blind_periods],
+        "INSERT OR REPLACE INTO blind_spells VALUES (?, ?, ?, ?, ?, ?, ?)": [astuple(s) for s in changes.blind_periods],
     }
     return lambda db: [db.executemany(sql, rows) for sql, rows in statements.items() if rows]
 

@@ -1,6 +1,7 @@
 """An operator's corrections. They go straight to the database, where a running daemon picks them up."""
 
 import sqlite3
+from dataclasses import replace
 
 from adapters.errors import InputError
 from adapters.settings import nearest
@@ -11,24 +12,52 @@ from collector.record.outage import Cause, Outage
 
 MAX_NOTE = 2000
 AWAITS_REVIEW = """
-    operator_cause IS NULL AND automatic_cause IN ('failure', 'replaced') AND NOT json_extract(evidence, '$.reported')
+    operator_cause IS NULL AND (automatic_cause IN ('failure', 'replaced') OR json_extract(evidence, '$.outlasted'))
+    AND NOT json_extract(evidence, '$.reported')
 """
+BLIND_PERIOD = "json_extract(evidence, '$.blind_period')"
+REVIEW_ITEM = f"coalesce({BLIND_PERIOD}, id)"
+_ALL = ".all"  # after an outage's id: it, and those that fell silent with it
 
 
 def find_outage(db: sqlite3.Connection, outage_id: str) -> Outage:
-    found = record.outages(db, "id = ?", (outage_id,))
+    """Return the outage with this id, or the one that stands for a whole mass silence."""
+    found = record.outages(db, "id = ?", (outage_id.removesuffix(_ALL),))
     if not found:
         raise InputError(f"there is no outage '{outage_id}'; `refwatch outages` lists them")
-    return found[0]
+    return _with_the_others(db, found[0]) if outage_id.endswith(_ALL) else found[0]
 
 
 def list_outages(
     db: sqlite3.Connection, station: str | None = None, *, for_review: bool = False, limit: int = -1
 ) -> list[Outage]:
+    """Return outages, oldest first. For review, those of one mass silence come as one unless a station is named."""
     where = "(:station IS NULL OR station = :station)"
+    if for_review and station is None:
+        first = f"SELECT min(id) FROM outages WHERE {AWAITS_REVIEW} GROUP BY {REVIEW_ITEM}"
+        return [_with_the_others(db, each) for each in record.outages(db, f"id IN ({first})", (), limit)]
     if for_review:
         where += f" AND {AWAITS_REVIEW}"
     return record.outages(db, where, {"station": station}, limit)
+
+
+def _with_the_others(db: sqlite3.Connection, outage: Outage) -> Outage:
+    """Return one outage that stands for all that the same blind period excuses, and that are judged alike."""
+    if outage.evidence.blind_period is None:
+        return outage
+    alike = f"{BLIND_PERIOD} = ? AND operator_cause IS ? AND (end IS NULL OR json_extract(evidence, '$.outlasted'))"
+    members = record.outages(db, alike, (outage.evidence.blind_period, outage.operator_cause))
+    if len(members) < 2:
+        return outage
+    ends = [each.end for each in members if each.end is not None]
+    return replace(
+        outage,
+        id=outage.id + _ALL,
+        start=members[0].start,
+        end=max(ends) if len(ends) == len(members) else None,
+        reason=f"{len(members)} stations fell silent together, and nothing shows that their receivers ran",
+        together=tuple(sorted(each.id for each in members)),
+    )
 
 
 def give_verdict(db: sqlite3.Connection, outage_id: str, cause: Cause | None, note: str, now: float) -> Outage:
@@ -40,8 +69,9 @@ def give_verdict(db: sqlite3.Connection, outage_id: str, cause: Cause | None, no
     if cause is None and outage.end is None and outage.cause is Cause.UNKNOWN:
         raise InputError(f"{outage_id} has no cause to confirm yet; give it one with `reclassify`")
     cause = cause or outage.cause
-    db.execute("UPDATE outages SET operator_cause = ?, note = ? WHERE id = ?", (cause, note or None, outage_id))
-    db.execute(record.SAVE_VERDICT, Verdict(outage_id, now, cause, True, True, note))
+    for each in outage.together or (outage.id,):
+        db.execute("UPDATE outages SET operator_cause = ?, note = ? WHERE id = ?", (cause, note or None, each))
+        db.execute(record.SAVE_VERDICT, Verdict(each, now, cause, True, True, note))
     return find_outage(db, outage_id)
 
 
@@ -74,7 +104,7 @@ def add_outage(
 
 
 def verdicts_of(db: sqlite3.Connection, outage_id: str) -> list[Verdict]:
-    rows = db.execute("SELECT * FROM verdicts WHERE outage = ? ORDER BY id", (outage_id,))
+    rows = db.execute("SELECT * FROM verdicts WHERE outage = ? ORDER BY id", (outage_id.removesuffix(_ALL),))
     return [Verdict(row[1], row[2], Cause(row[3]), bool(row[4]), bool(row[5]), row[6]) for row in rows]
 
 

@@ -9,6 +9,7 @@ from collector.reading import POLLED
 from collector.record.outage import Cause, Outage
 from collector.record.problems import Problem, Problems
 from collector.record.record import Record
+from collector.record.stamps import SenderClock
 from collector.record.station import Station
 
 NAMES = ("StationDown", "ReceiverFailed", "LimitExceeded", "SourceProblem", "CollectorBlind")
@@ -20,6 +21,8 @@ QUANTITIES = {
     "storage_free_pct": ("free storage", "%", 2.0, "Download or delete logged files."),
     "satellites": ("satellite count", "", 2.0, "Check the antenna, its cable and its view of the sky."),
 }
+
+_CLOCK_QUIET = 3  # times down_after without a wrong stamp, after which that problem is over
 
 Findings = Iterator[Condition | Hold]
 
@@ -36,6 +39,8 @@ def findings(record: Record, problems: Problems, book: AlertBook, now: float) ->
     yield from new_failures(record)
     over_limits = {alert.condition.about["station"] for alert in book.firing if alert.condition.name == "LimitExceeded"}
     for station in record.stations.values():
+        if station.state.clocks or station.state.rivalry:
+            yield from _doubted_senders(station, now)
         if station.id not in over_limits and _is_untroubled(station):
             continue
         if not station.watched:
@@ -54,8 +59,8 @@ def _is_untroubled(station: Station) -> bool:
     if station.open_outage or station.state.last_alive is None:
         return False
     for quantity, (low, high) in station.limits.items():
-        for _, reading in station.state.latest.values():
-            if (value := getattr(reading, quantity)) is not None and not low <= value <= high:
+        for known in station.state.latest.values():
+            if (value := getattr(known.reading, quantity)) is not None and not low <= value <= high:
                 return False
     return True
 
@@ -97,7 +102,8 @@ def _station_down(record: Record, station: Station, now: float) -> Findings:
         return
     down_after = record.plan.rules.down_after
     doubtful = watched <= 2 * down_after and bool(record.doubtful_paths.intersection(paths))
-    excused = doubtful or record.blindness.hides(paths) or station.in_maintenance(now)
+    hidden = record.blindness.hides(paths, outage.silent_since if outage else None)
+    excused = doubtful or hidden or station.in_maintenance(now)
     if watched <= down_after or excused or (outage and outage.confirmed):
         yield Hold("StationDown", {"station": station.id})
     else:
@@ -163,6 +169,37 @@ def _source_problem(record: Record, problem: Problem) -> Findings:
     )
 
 
+def _doubted_senders(station: Station, now: float) -> Findings:
+    """Yield a SourceProblem for each wrong clock at the station, and for serials that alternate there."""
+
+    def problem(source: str, kind: str, summary: str, text: str) -> Condition:
+        about = {"source": source, "station": station.id, "problem": kind}
+        text += " This is not a receiver failure."
+        return Condition("SourceProblem", about, "warning", summary, text, {"group": station.group})
+
+    for source, clock in station.state.clocks.items():
+        if clock.wrong_at is not None and _is_still_wrong(station, clock):
+            error = f"{spoken_duration(abs(clock.wrong_by))} {'ahead' if clock.wrong_by > 0 else 'behind'}"
+            text = (
+                f"Its time stamps were {error} at {spoken_time(clock.wrong_at)}, so its readings are dated by their "
+                "arrival. Check the sender's clock, and that its stamps are in UTC or name their time zone."
+            )
+            yield problem(source, "clock", f"The clock of {source} at {station.id} is wrong", text)
+    if (rivalry := station.state.rivalry) and now - rivalry.since <= station.rules.swap_within:
+        text = (
+            f"The serial numbers {' and '.join(rivalry.serials)} alternate, and only "
+            f"{station.installations[-1].serial} is on record meanwhile. Give each receiver a station id of its own."
+        )
+        yield problem(rivalry.source, "serials", f"Several receivers report as {station.id}", text)
+
+
+def _is_still_wrong(station: Station, clock: SenderClock) -> bool:
+    """Only later messages show that a clock is right again, so the station's silence does not end the problem."""
+    heard_right_for = clock.arrived - (clock.wrong_at or 0.0)
+    in_use = station.watched and (station.state.heard_at or 0.0) - clock.arrived <= station.rules.failure_after
+    return in_use and heard_right_for <= _CLOCK_QUIET * station.rules.down_after
+
+
 def _blindness(record: Record, now: float) -> Findings:
     for period in record.blindness.current:
         about = {"source": period.path}
@@ -176,5 +213,5 @@ def _blindness(record: Record, now: float) -> Findings:
             "critical",
             f"refwatch cannot see {subject}",
             f"For {spoken_duration(now - period.start)}: {period.reason}. Check this host's network and the "
-            "feed or broker. No silence counts towards a failure meanwhile.",
+            "feed or broker. The silence of these stations does not count towards a failure meanwhile.",
         )

@@ -98,7 +98,7 @@ def spells(history: History) -> list[UnitSpell]:
         lives[stretch.installation.unit].service.append(stretch)
     for outage in history.outages:
         # Where the serial changed, the next installation already says that the unit left.
-        ends_life = outage.cause is Cause.REPLACED and not outage.evidence.swapped
+        ends_life = outage.cause is Cause.REPLACED and not (outage.evidence.swapped or outage.evidence.moved_to)
         if (ends_life or outage.cause is Cause.FAILURE) and at_station[outage.station]:
             installation = _installation_of(outage, at_station[outage.station])
             lives[installation.unit].endings.append((outage, installation))

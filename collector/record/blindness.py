@@ -1,7 +1,7 @@
 """The times at which silence says nothing about a station, because we could not see it."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 
@@ -33,41 +33,68 @@ class BlindPeriod:
     reason: str
     start: float
     end: float | None = None
-    population: int | None = None  # set where a mass silence is the only evidence
+    population: int | None = None  # set where a mass silence is the only evidence; 0: no station at all is heard
+    joined_by: float | None = None  # a mass silence is of the stations last heard from `start` until this
+
+    def excuses(self, silent_since: float | None) -> bool:
+        """Whether it hides a station that has been silent since then."""
+        return self.joined_by is None or (silent_since is not None and self.start <= silent_since <= self.joined_by)
 
 
 class Blindness:
     def __init__(self, periods: Iterable[BlindPeriod] = ()) -> None:
         self._by_path: dict[str, list[BlindPeriod]] = {}
         self._count = 0
-        self._open: dict[tuple[str, bool], BlindPeriod] = {}
+        self._lost: dict[str, BlindPeriod] = {}
+        self._silences: dict[str, list[BlindPeriod]] = {}  # those that are still open
         self.changed: dict[int, BlindPeriod] = {}
         for period in periods:
             self._remember(period)
 
     @property
     def current(self) -> list[BlindPeriod]:
-        return list(self._open.values())
+        return [*self._lost.values(), *(period for periods in self._silences.values() for period in periods)]
 
-    def hides(self, paths: Collection[str]) -> bool:
-        """Whether every route along these paths is blind now."""
-        if not (paths and self._open):
+    def hides(self, paths: Collection[str], silent_since: float | None = None) -> bool:
+        """Whether every route along these paths is blind now, to a station that has been silent since then."""
+        if not (paths and (self._lost or self._silences)):
             return False
-        return all(any(self.is_lost(path) or (path, True) in self._open for path in route) for route in _routes(paths))
+
+        def is_blind(path: str) -> bool:
+            return path in self._lost or any(each.excuses(silent_since) for each in self._silences.get(path, ()))
+
+        return all(any(map(is_blind, route)) for route in _routes(paths))
 
     def is_lost(self, path: str) -> bool:
-        return (path, False) in self._open
+        return path in self._lost
 
-    def during(self, paths: Collection[str], start: float, end: float) -> list[Interval]:
-        per_route = [
-            union(span for path in route for span in self._intervals(path, start, end)) for route in _routes(paths)
-        ]
-        return union(self._intervals(DAEMON, start, end) + (reduce(intersection, per_route) if paths else []))
+    def during(
+        self, paths: Collection[str], start: float, end: float, silent_since: float | None = None
+    ) -> list[Interval]:
+        """Return the blind times from `start` to `end`, for a station silent since `start` unless told otherwise."""
+        since = start if silent_since is None else silent_since
+
+        def along(route: Iterable[str]) -> list[Interval]:
+            return union(span for span, _ in self._overlaps(route, start, end, since))
+
+        shared = reduce(intersection, map(along, _routes(paths))) if paths else []
+        return union(along([DAEMON]) + shared)
+
+    def longest(self, paths: Collection[str], start: float, end: float, silent_since: float) -> int | None:
+        """Return the number of the period that covers most of this silence."""
+        overlaps = self._overlaps({DAEMON, *paths, *map(entrance, paths)}, start, end, silent_since)
+        return min(((span[0] - span[1], period.number) for span, period in overlaps), default=(0, None))[1]
 
     def add(
-        self, path: str, reason: str, start: float, end: float | None = None, population: int | None = None
+        self,
+        path: str,
+        reason: str,
+        start: float,
+        end: float | None = None,
+        population: int | None = None,
+        joined_by: float | None = None,
     ) -> None:
-        period = BlindPeriod(self._count + 1, path, reason, start, end, population)
+        period = BlindPeriod(self._count + 1, path, reason, start, end, population, joined_by)
         self._remember(period)
         self.changed[period.number] = period
 
@@ -75,8 +102,8 @@ class Blindness:
         if not self.is_lost(path):
             self.add(path, reason, now)
 
-    def regain(self, path: str, now: float, *, inferred: bool = False) -> None:
-        if period := self._open.pop((path, inferred), None):
+    def regain(self, path: str, now: float) -> None:
+        if period := self._lost.pop(path, None):
             period.end = now
             self.changed[period.number] = period
 
@@ -87,18 +114,16 @@ class Blindness:
                 if period.end is None or period.end >= since:
                     period.start += seconds
                     period.end = None if period.end is None else period.end + seconds
+                    period.joined_by = period.joined_by and period.joined_by + seconds
                     self.changed[period.number] = period
 
     def weigh(self, path: str, last_heard: list[float], now: float, down_after: float) -> bool:
-        """Open or close a path's mass silence, from when each station on it was last heard.
+        """Open or close a path's mass silences, from when each station on it was last heard.
 
         Returns whether one may be beginning, so that alerts can wait for it.
         """
-        if period := self._open.get((path, True)):
-            silent = sum(period.start <= heard < now - down_after for heard in last_heard)
-            if 2 * silent <= (period.population or 0):
-                self.regain(path, now, inferred=True)
-            return False
+        if path in self._silences:
+            last_heard = self._follow(path, last_heard, now, down_after)
         quiet = [heard for heard in last_heard if now - heard > down_after / 2]
         watched = [(now - heard - length(self.during([path], heard, now)), heard) for heard in quiet]
         recent = [(seconds, heard) for seconds, heard in watched if seconds <= _TOGETHER * down_after]
@@ -108,17 +133,50 @@ class Blindness:
         fallen = [heard for seconds, heard in recent if seconds > down_after]
         if 2 * len(fallen) > population:
             reason = f"more than half of {population} stations fell silent together"
-            self.add(path, reason, min(heard for _, heard in recent), population=population)
+            start = min(heard for _, heard in recent)
+            self.add(path, reason, start, None, population, max(now, start + 2 * down_after))
             return False
         return 2 * sum(seconds > down_after / 2 for seconds, _ in recent) > population
+
+    def _follow(self, path: str, last_heard: list[float], now: float, down_after: float) -> list[float]:
+        """End each mass silence that is over, and return when the stations outside the others were last heard."""
+        for period in [each for each in self._silences[path] if each.population]:
+            if period.joined_by is None:  # begun in format 1
+                period.joined_by = period.start + _TOGETHER * down_after
+                self.changed[period.number] = period
+            silent = sum(period.excuses(heard) and heard < now - down_after for heard in last_heard)
+            if 2 * silent <= (period.population or 0):
+                self._end_silence(period, now)
+        masses = [each for each in self._silences.get(path, ()) if each.population]
+        total = next((each for each in self._silences.get(path, ()) if not each.population), None)
+        newest = max(last_heard, default=now)
+        # While nothing at all comes along the path, even an earlier or later silence on it says nothing.
+        if total and (not masses or now - newest <= down_after):
+            self._end_silence(total, now)
+        elif masses and not total and now - newest > down_after:
+            self.add(path, "no station on the path is heard", newest, population=0)
+        return [heard for heard in last_heard if heard >= now - down_after or not any(m.excuses(heard) for m in masses)]
+
+    def _end_silence(self, period: BlindPeriod, now: float) -> None:
+        period.end = now
+        self.changed[period.number] = period
+        self._silences[period.path].remove(period)
+        if not self._silences[period.path]:
+            del self._silences[period.path]
 
     def _remember(self, period: BlindPeriod) -> None:
         self._by_path.setdefault(period.path, []).append(period)
         self._count = max(self._count, period.number)
-        if period.end is None:
-            self._open[period.path, period.population is not None] = period
+        if period.end is None and period.population is None:
+            self._lost[period.path] = period
+        elif period.end is None:
+            self._silences.setdefault(period.path, []).append(period)
 
-    def _intervals(self, path: str, start: float, end: float) -> list[Interval]:
-        periods = self._by_path.get(path, ())
-        spans = ((max(s.start, start), min(math.inf if s.end is None else s.end, end)) for s in periods)
-        return union(span for span in spans if span[0] < span[1])
+    def _overlaps(
+        self, paths: Iterable[str], start: float, end: float, silent_since: float
+    ) -> Iterator[tuple[Interval, BlindPeriod]]:
+        for path in paths:
+            for period in self._by_path.get(path, ()):
+                span = max(period.start, start), min(math.inf if period.end is None else period.end, end)
+                if span[0] < span[1] and period.excuses(silent_since):
+                    yield span, period

@@ -7,6 +7,7 @@ from collector.reading import Reading
 from collector.record.blindness import BlindPeriod
 from collector.record.installation import Installation, Stint
 from collector.record.outage import Cause, Outage
+from collector.record.stamps import Misdated
 from collector.record.station import StationState
 
 
@@ -14,6 +15,14 @@ class Stamped(NamedTuple):
     time: float
     source: str
     reading: Reading
+
+
+class Moved(NamedTuple):
+    """Readings that are stored at the wrong time."""
+
+    station: str
+    source: str
+    misdated: Misdated
 
 
 class Verdict(NamedTuple):
@@ -29,6 +38,7 @@ class Verdict(NamedTuple):
 class Changes:
     readings: list[Stamped] = field(default_factory=list)
     answers: list[Stamped] = field(default_factory=list)  # proof of life that gave no reading
+    moved: list[Moved] = field(default_factory=list)
     stations: dict[str, StationState] = field(default_factory=dict)
     installations: dict[tuple[str, int], Installation] = field(default_factory=dict)
     stints: dict[tuple[str, int], Stint] = field(default_factory=dict)

@@ -1,18 +1,30 @@
-"""What two looks at an uptime counter prove about the time between them."""
+"""What does its counter prove? What two looks at an uptime counter prove about the time between them."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
+
+from collector.clock import DAY, HOUR
 
 # 32-bit counters of hundredths (SNMP, 497 days) and thousandths of a second. A reset that lands
 # where a wrap would is too unlikely to matter, so every counter is allowed both.
 _WRAPS_S = (2**32 / 100, 2**32 / 1000)
 _MAX_DELAY_S = 30.0
 _CLOCK_DRIFT = 2e-4
+_MINUTE = 60.0
 
 
 class Count(NamedTuple):
     time: float
     uptime_s: float
+    resolution_s: float | None = None  # as far as the counts before it showed
+
+    @property
+    def resolution(self) -> float:
+        """The coarsest step in which the counter may be counting."""
+        known = self.resolution_s or DAY
+        if known == 1 or _is_multiple(self.uptime_s, known):
+            return known
+        return next((step for step in (HOUR, _MINUTE) if step < known and _is_multiple(self.uptime_s, step)), 1.0)
 
 
 Counts = dict[str, Count]  # by source, since two sources may count different things
@@ -20,20 +32,38 @@ Counts = dict[str, Count]  # by source, since two sources may count different th
 
 @dataclass(frozen=True, slots=True)
 class Proof:
-    counter: Literal["ran", "reset", "stalled"]
+    counter: Literal["ran", "reset", "stalled", "coarse"]
     seconds: float  # of the gap, for which the unit provably worked
 
 
+def count_after(before: Count | None, time: float, uptime_s: float) -> Count:
+    """Return a source's next count, with the resolution that its values have shown so far."""
+    if before is None:
+        return Count(time, uptime_s)
+    step, elapsed = uptime_s - before.uptime_s, time - before.time
+    # A counter that leaps ahead of the clock, onto a multiple of that leap, counts in such leaps.
+    if elapsed + _MINUTE + 1 < step <= DAY and elapsed >= 1 and _is_multiple(uptime_s, step):
+        return Count(time, uptime_s, step)
+    return Count(time, uptime_s, before.resolution)
+
+
+def _is_multiple(value: float, step: float) -> bool:
+    return (value + 0.001) % step < 0.002
+
+
+def _resolution(before: Count, after: Count) -> float:
+    return min(before.resolution, after.resolution)
+
+
 def _tolerance(before: Count, after: Count, gap: float) -> float:
-    in_minutes = before.uptime_s % 60 == 0 and after.uptime_s % 60 == 0
-    return (60 if in_minutes else 1) + min(_MAX_DELAY_S, 1 + gap / 4) + _CLOCK_DRIFT * gap
+    return _resolution(before, after) + min(_MAX_DELAY_S, 1 + gap / 4) + _CLOCK_DRIFT * gap
 
 
 def kept_running(before: Count, after: Count, gap: float) -> bool:
     """Whether the counter advanced by as much as the clock did."""
     lost = (after.time - before.time) - (after.uptime_s - before.uptime_s)
     tolerance = _tolerance(before, after, gap)
-    if any(abs(lost - wrap) <= tolerance for wrap in _WRAPS_S):
+    if _resolution(before, after) <= _MINUTE and any(abs(lost - wrap) <= tolerance for wrap in _WRAPS_S):
         return True
     return abs(lost) <= tolerance and not _began_again(before, after, gap)
 
@@ -51,9 +81,16 @@ def was_reset(before: Count, after: Count) -> bool:
 def prove(before: Counts, after: Counts, start: float, end: float) -> Proof | None:
     """Return the strongest proof that the counts before and after give about the gap, or None."""
     gap = end - start
-    if any(kept_running(old, new, gap) for old in before.values() for new in after.values()):
+    running = [
+        _resolution(old, new) for old in before.values() for new in after.values() if kept_running(old, new, gap)
+    ]
+    if running and min(running) <= _MINUTE:
         return Proof("ran", gap)
-    proofs = [_partial(before[source], after[source], start, end) for source in after if source in before]
+    pairs = [(before[source], after[source]) for source in after if source in before]
+    proofs = [_partial(old, new, start, end) for old, new in pairs if not kept_running(old, new, gap)]
+    # A coarse counter cannot gainsay a finer one, nor see into a gap that is shorter than its step.
+    if running and not proofs:
+        return Proof("ran", gap) if gap >= min(running) else Proof("coarse", 0.0)
     return max(proofs, key=lambda proof: proof.seconds, default=None)
 
 
@@ -66,4 +103,5 @@ def _partial(before: Count, after: Count, start: float, end: float) -> Proof:
         return Proof("reset", min(gap, max(0.0, end - booted)))
     # A cumulative counter stands still while the unit is off. One that leapt either way is another unit's.
     lost = (after.time - before.time) - (after.uptime_s - before.uptime_s)
-    return Proof("stalled", max(0.0, gap - lost) if lost >= 0 else 0.0)
+    doubt = step if (step := _resolution(before, after)) > _MINUTE else 0.0
+    return Proof("stalled", max(0.0, gap - lost - doubt) if lost >= 0 else 0.0)

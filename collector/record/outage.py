@@ -35,6 +35,10 @@ class Evidence:
     watched_s: float = 0.0  # silence outside blindness and maintenance
     blind_s: float = 0.0
     maintenance_s: float = 0.0
+    heard_at: float | None = None  # by our clock, when the silence began
+    moved_to: str | None = None  # the station at which the unit was next seen to work
+    blind_period: int | None = None  # the one that excuses it, and others with it
+    outlasted: bool = False  # power or blindness has excused it for longer than `failure_after`
 
 
 @dataclass(slots=True)
@@ -50,6 +54,11 @@ class Outage:
     proven_s: float = 0.0
     operator_cause: Cause | None = None
     note: str | None = None
+    together: tuple[str, ...] = ()  # not stored: the outages that this one stands for in the review queue
+
+    @property
+    def silent_since(self) -> float:
+        return self.start if self.evidence.heard_at is None else self.evidence.heard_at
 
     @property
     def cause(self) -> Cause:
@@ -66,8 +75,13 @@ class Outage:
         return self.operator_cause is not None or self.evidence.reported
 
     @property
+    def overruled(self) -> bool:
+        """Whether an operator has said that it is no failure."""
+        return self.operator_cause not in (None, Cause.FAILURE)
+
+    @property
     def needs_review(self) -> bool:
-        return self.cause in (Cause.FAILURE, Cause.REPLACED) and not self.confirmed
+        return (self.cause in (Cause.FAILURE, Cause.REPLACED) or self.evidence.outlasted) and not self.confirmed
 
     @property
     def counted_s(self) -> float:
@@ -89,20 +103,30 @@ class Outage:
             "needs_review": self.needs_review,
             "reason": self.reason,
             "note": self.note,
-        }
+        } | ({"together": list(self.together)} if self.together else {})
 
 
 def judge(outage: Outage, rules: Rules) -> None:
-    """Set the outage's automatic cause, reason and proven seconds from its evidence."""
+    """Set the outage's automatic cause, reason and proven seconds, and whether its excuse has run out."""
     proof = _proof(outage, rules)
     outage.proven_s = proof.seconds if proof else 0.0
     if outage.evidence.reported:
         verdict = Cause.FAILURE, "a hardware failure was reported"
+    elif outage.evidence.moved_to:
+        verdict = Cause.REPLACED, f"its receiver now works at {outage.evidence.moved_to}"
     elif outage.evidence.swapped:
         verdict = _swap_verdict(outage.evidence, rules)
     else:
         verdict = _silence_verdict(outage, proof, rules)
     outage.automatic_cause, outage.reason = verdict
+    evidence = outage.evidence
+    unexplained = _unproven(outage, evidence.watched_s + evidence.blind_s)
+    evidence.outlasted = verdict[0] in (Cause.POWER, Cause.BLIND) and unexplained > rules.failure_after
+
+
+def _unproven(outage: Outage, seconds: float) -> float:
+    """Return so many seconds of the silence, or fewer where the counter vouches for the rest."""
+    return seconds if outage.end is None else min(seconds, outage.end - outage.start - outage.proven_s)
 
 
 def _proof(outage: Outage, rules: Rules) -> Proof | None:
@@ -142,11 +166,9 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
         return Cause.LINK, "the receiver ran through the gap"
     if evidence.low_power:
         return Cause.POWER, "low voltage or on battery before it went silent"
-    # Time for which the counter vouches is not time spent broken.
-    unexplained = evidence.watched_s
-    if proof and outage.end is not None:
-        unexplained = min(unexplained, outage.end - outage.start - proof.seconds)
-    if unexplained > rules.failure_after:
+    if proof and proof.counter == "coarse":
+        return excuse or (Cause.UNKNOWN, "back, with an uptime counter too coarse to say why")
+    if _unproven(outage, evidence.watched_s) > rules.failure_after:
         return Cause.FAILURE, f"silent for over {spoken_duration(rules.failure_after)} with no other cause"
     if excuse:
         return excuse

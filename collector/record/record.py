@@ -3,21 +3,20 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from collector.clock import Clock, iso
+from collector.clock import Clock
 from collector.reading import Origin, Reading
-from collector.record import units
+from collector.record import life, units
 from collector.record.blindness import DAEMON, Blindness, BlindPeriod
-from collector.record.changes import Changes, Stamped
-from collector.record.counter import Count, Counts
+from collector.record.changes import Changes
+from collector.record.counter import Counts
 from collector.record.installation import Installation, Stint
 from collector.record.outage import Cause, Outage
 from collector.record.plan import Plan
-from collector.record.station import Latest, Sighting, Station, StationState
+from collector.record.serials import Whereabouts
+from collector.record.station import Sighting, Station, StationState
 from collector.record.timeline import Timeline
 
-MAX_AHEAD_S = 300.0
 _SMALLEST_STEP_S = 2.0
-_TIME_RESOLUTION_S = 0.001
 _BEFORE_STEP = " before the clock stepped"
 
 
@@ -62,6 +61,7 @@ class Record:
         for period in self.blindness.current:
             if period.population is None and period.path not in plan.feeds:
                 self.blindness.regain(period.path, now)
+        self.timeline.whereabouts = Whereabouts(self.stations.values())
         self.timeline.revision += 1
 
     def now(self) -> float:
@@ -79,35 +79,21 @@ class Record:
             raise RefusedReading(
                 f"{reading.station}: a new station would exceed max_stations = {self.plan.max_stations}"
             )
-        time = reading.time
-        if time is not None and time > now + MAX_AHEAD_S:
-            if reading.status != "offline":
-                self.answered(origin, reading.station)
-            raise RefusedReading(
-                f"{reading.station}: time {iso(time)} is in the future; check the sender's clock and time zone"
-            )
-        station = self._station(reading.station, now)
-        if time is None:
-            # Two readings that arrive together are still two readings.
-            previous = station.state.latest.get(origin.source)
-            time = max(now, previous.time + _TIME_RESOLUTION_S) if previous and previous.reading.time is None else now
-        self.timeline.changes.readings.append(Stamped(time, origin.source, reading))
-        if not station.own_plan.retired:
-            self.timeline.observe(station, origin, reading, time, now)
+        self.timeline.observe(self._station(reading.station, now), origin, reading, now)
 
     def answered(self, origin: Origin, station_id: str) -> None:
-        """Record a sign of life without a reading, such as a refused login or an unreadable reply."""
+        """Record an answer that gave no reading, such as a refused login or an unreadable reply."""
         station = self.stations.get(station_id)
         if station and not station.own_plan.retired:
-            now = self._awake()
-            self.timeline.changes.answers.append(Stamped(now, origin.source, Reading(station_id, status="degraded")))
-            self.timeline.answered(station, origin, now)
+            self.timeline.answered(station, origin, self._awake())
 
     def tick(self) -> None:
         now = self._awake()
         self.last_tick = now
         last_heard: dict[str, list[float]] = defaultdict(list, {s.path: [] for s in self.blindness.current})
         for station in self.stations.values():
+            if (outage := station.open_outage) and outage.operator_cause is Cause.FAILURE:
+                continue  # its silence is explained, and says nothing of the path
             for path, time in station.state.heard_by_path.items():
                 if station.is_served_by(path):
                     last_heard[path].append(time)
@@ -133,12 +119,11 @@ class Record:
         if station.in_maintenance(self.last_tick):
             return "maintenance"
         if outage is None and station.state.last_alive is not None:
-            degraded = any(latest.reading.status == "degraded" for latest in station.state.latest.values())
-            return "degraded" if degraded and (now := station.reading) and now.status == "degraded" else "up"
+            return "degraded" if life.is_degraded(station) else "up"
         if outage is None:
             return "waiting"
         unseen = outage.cause is Cause.BLIND and outage.evidence.watched_s <= self.plan.rules.down_after
-        return "blind" if unseen or self.blindness.hides(outage.evidence.paths) else "down"
+        return "blind" if unseen or self.blindness.hides(outage.evidence.paths, outage.silent_since) else "down"
 
     def take_changes(self) -> Changes:
         changes, self.timeline.changes = self.timeline.changes, Changes()
@@ -170,6 +155,8 @@ class Record:
                 self.stations[outage.station].open_outage = outage
             else:
                 self.stations[outage.station].keep(outage)
+        for station in self.stations.values():
+            life.forget_mere_answers(station)
         if checkpoint.last_tick is None:
             return
         now = self.last_tick
@@ -192,9 +179,15 @@ class Record:
             state.heard_by_path = {path: time + seconds for path, time in state.heard_by_path.items()}
             if state.heard_at is not None:
                 state.heard_at += seconds
+            for clock in state.clocks.values():
+                clock.shift(seconds)
+            state.unread = {source: time + seconds for source, time in state.unread.items()}
+            if (outage := station.open_outage) and outage.evidence.heard_at is not None:
+                outage.evidence.heard_at += seconds
+                changes.outages[outage.id] = outage
             ours = {source for source, latest in state.latest.items() if latest.reading.time is None}
             for source in ours:
-                state.latest[source] = Latest(state.latest[source].time + seconds, state.latest[source].reading)
+                state.latest[source] = state.latest[source].shifted(seconds)
                 if sighting := state.serials.get(source):
                     state.serials[source] = Sighting(sighting.time + seconds, sighting.serial)
                 if source in state.failure_reports:
@@ -213,4 +206,4 @@ def _shift_counts(counts: Counts, sources: set[str], seconds: float) -> None:
     # A host that slept looks like one whose clock stepped, and then the unshifted count is the true one.
     for source in sources & counts.keys():
         count = counts[source + _BEFORE_STEP] = counts[source]
-        counts[source] = Count(count.time + seconds, count.uptime_s)
+        counts[source] = count._replace(time=count.time + seconds)

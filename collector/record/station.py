@@ -3,18 +3,19 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from collector.reading import LABELS, MEASURES, POLLED, PUSHED, Reading
+from collector.reading import POLLED, PUSHED, Reading, Status
+from collector.record import latest
 from collector.record.blindness import entrance
 from collector.record.counter import Counts
 from collector.record.installation import UNKNOWN_MODEL, Installation, Stint
+from collector.record.latest import VALUES, Latest
 from collector.record.outage import Cause, Evidence, Outage
-from collector.record.plan import Limits, Plan, StationPlan
+from collector.record.plan import Limits, Plan, Rules, StationPlan
+from collector.record.stamps import SenderClock
 
 # How many outages and stints stay in memory, where late readings can still revise them.
 RECENT = 8
 
-# A receiver stops at its lower limit, so its last reading is usually a little above it.
-_LOW_VOLTAGE_MARGIN = 1.05
 _NO_PLAN = StationPlan()
 
 
@@ -23,9 +24,14 @@ class Sighting(NamedTuple):
     serial: str
 
 
-class Latest(NamedTuple):
-    time: float
-    reading: Reading  # without a time of its own where our clock stamped it
+@dataclass(slots=True)
+class Rivalry:
+    """Serials that take turns at one station."""
+
+    source: str
+    serials: list[str]
+    speaking: str
+    since: float  # when its turn began
 
 
 @dataclass(slots=True)
@@ -44,6 +50,11 @@ class StationState:
     failure_reports: dict[str, float] = field(default_factory=dict)
     outage_count: int = 0
     stint_count: int = 0
+    clocks: dict[str, SenderClock] = field(default_factory=dict)  # of the sources that stamp their messages
+    unread: dict[str, float] = field(default_factory=dict)  # sources that answer with no reading, and when
+    rivalry: Rivalry | None = None
+    battery_since: float | None = None
+    had_mains: bool = False
 
 
 @dataclass(slots=True)
@@ -62,6 +73,11 @@ class Station:
     @property
     def own_plan(self) -> StationPlan:
         return self.plan.stations.get(self.state.id, _NO_PLAN)
+
+    @property
+    def rules(self) -> Rules:
+        """The pace at which this station is judged."""
+        return self.plan.rules
 
     @property
     def group(self) -> str:
@@ -107,32 +123,35 @@ class Station:
         return any(w.start <= moment < w.end and w.covers(self.id) for w in self.plan.maintenance)
 
     @property
-    def reading(self) -> Reading | None:
-        """The sources' latest readings as one: each value from the first listed source that has it."""
-        latest = self.state.latest
-        if not latest:
-            return None
-        newest = max(entry.time for entry in latest.values())
-        order = [*self.own_plan.sources, *sorted(latest.keys() - set(self.own_plan.sources))]
-        fresh = [
-            latest[source].reading
-            for source in order
-            if source in latest and latest[source].time >= newest - self.plan.rules.down_after
-        ]
-        if len(fresh) == 1:
-            return replace(fresh[0], time=newest)
-        values = {
-            name: next((value for each in fresh if (value := getattr(each, name)) is not None), None)
-            for name in (*MEASURES, *LABELS)
-        }
-        status = min((each.status for each in fresh), key=("failed", "degraded", "ok", "offline").index)
-        return Reading(self.id, newest, status, **values)
+    def sources(self) -> list[Latest]:
+        """What each source last said, the listed ones first."""
+        known, listed = self.state.latest, self.own_plan.sources
+        if len(known) < 2:
+            return list(known.values())
+        return latest.current([known[name] for name in (*listed, *sorted(known.keys() - set(listed))) if name in known])
 
-    def is_low_on_power(self, reading: Reading) -> bool:
-        limit = self.limits.get("voltage_v")
-        if limit and reading.voltage_v is not None and reading.voltage_v < limit[0] * _LOW_VOLTAGE_MARGIN:
-            return True
-        return bool(reading.on_battery)
+    @property
+    def status(self) -> Status:
+        """The worst that a source has said within `down_after` of the newest message."""
+        known = self.state.latest.values()
+        since = max((each.time for each in known), default=0.0) - self.rules.down_after
+        said = (each.reading.status for each in known if each.time >= since)
+        return min(said, key=("failed", "degraded", "ok", "offline").index, default="offline")
+
+    @property
+    def reading(self) -> Reading | None:
+        """All that the sources have last said, as one reading."""
+        sources = self.sources
+        if len(sources) < 2:
+            return replace(sources[0].reading, time=sources[0].time) if sources else None
+        values = {name: getattr(source.reading, name) for name, source in self.givers.items()}
+        return Reading(self.id, max(each.time for each in sources), self.status, **values)
+
+    @property
+    def givers(self) -> dict[str, Latest]:
+        """For each value that is known, the source that it is taken from."""
+        sources, down_after = self.sources, self.rules.down_after
+        return {name: source for name in VALUES if (source := latest.best(sources, name, down_after))}
 
     def new_outage(self, start: float, end: float | None, evidence: Evidence) -> Outage:
         self.state.outage_count += 1

@@ -1,17 +1,23 @@
-"""How readings and silence move one station's record: the state transitions, all in this file."""
+"""How readings and silence move one station's record: the state transitions, all in this file.
+
+Four questions are asked of a message, each in a file of its own: when did it happen (`stamps`), does it show life
+(`life`), which unit is it of (`units`, `serials`), and what does its counter prove (`counter`).
+"""
 
 from copy import deepcopy
+from dataclasses import replace
 
 from collector.clock import HOUR
 from collector.intervals import intersection, length, union
 from collector.reading import Origin, Reading
-from collector.record import units
+from collector.record import dating, latest, life, power, serials, units
 from collector.record.blindness import Blindness
-from collector.record.changes import Changes, Verdict
-from collector.record.counter import Count, kept_running, was_reset
+from collector.record.changes import Changes, Stamped, Verdict
+from collector.record.counter import Count, count_after, kept_running, was_reset
 from collector.record.installation import Stint
 from collector.record.outage import Cause, Evidence, Outage, judge
-from collector.record.station import RECENT, Latest, Station
+from collector.record.stamps import TIME_RESOLUTION_S
+from collector.record.station import RECENT, Station
 
 # A backlog sent without times makes the counter look stalled at first, and whole once it has drained.
 _SETTLING_S = HOUR
@@ -21,30 +27,30 @@ class Timeline:
     def __init__(self, blindness: Blindness) -> None:
         self.blindness = blindness
         self.changes = Changes()
+        self.whereabouts = serials.Whereabouts()
         self.found_failures: list[Outage] = []  # for the alerts to collect
         self.revision = 0  # rises whenever the estimates would change by more than the passing hours
 
-    def observe(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
-        state = station.state
-        previous = state.latest.get(origin.source)
-        news = previous is None or time > previous.time
-        if reading.status == "failed":
-            self._failure_reported(station, origin, reading, time, now)
-        elif reading.status != "offline":
-            if news:
-                state.failure_reports.pop(origin.source, None)
-                self._sign_of_life(station, origin, reading, time, now)
-            else:
-                self._fill(station, origin.source, reading, time, now)
-        # The feed's word that it has lost the station must not erase the last values.
-        if news and (reading.status != "offline" or previous is None):
-            state.latest[origin.source] = Latest(time, reading)
+    def observe(self, station: Station, origin: Origin, reading: Reading, now: float) -> None:
+        """Date a message, keep it, and let it move the record."""
+        state, source = station.state, origin.source
+        time, misdated, missed, in_doubt = dating.date(station, source, reading, now)
+        if misdated:
+            for outage in dating.move(station, source, misdated, self.changes):
+                self._judge(station, outage, now, changed=True)
+        if missed:
+            self._take(station, origin, missed.reading, missed.arrived, now)
+        self._take(station, origin, reading, time, now)
+        if in_doubt and station.open_outage is None and state.heard_at is not None:
+            state.heard_at = now  # so that the message that settles it may come before an outage opens
         self.changes.stations[state.id] = state
 
     def answered(self, station: Station, origin: Origin, now: float) -> None:
-        """Record a sign of life that has no values, unless a failure is reported at the station."""
-        if not (station.open_outage and station.open_outage.evidence.reported):
+        """Record a refused login or an unreadable reply, where it is a sign of life."""
+        if life.answer_shows_life(station, origin.source):
+            self.changes.answers.append(Stamped(now, origin.source, Reading(station.id, status="degraded")))
             self._sign_of_life(station, origin, Reading(station.id), now, now)
+            station.state.unread[origin.source] = now
             self.changes.stations[station.id] = station.state
 
     def tick(self, station: Station, now: float) -> None:
@@ -52,42 +58,101 @@ class Timeline:
         if state.heard_at is None or state.last_alive is None:
             return
         if station.open_outage is None:
-            if now - state.heard_at <= station.plan.rules.down_after or not station.watched:
+            if now - state.heard_at <= station.rules.down_after or not station.watched:
                 return
-            self._open(station, state.last_alive)
+            self._open(station, state.last_alive).evidence.heard_at = state.heard_at
         if station.open_outage and station.watched:
             self._judge(station, station.open_outage, now)
 
-    def _sign_of_life(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
-        state, rules = station.state, station.plan.rules
-        old_unit_seen = units.note_serial(station, origin.source, reading, time)
-        swapped = old_unit_seen is not None
-        if not swapped and any(time - said <= rules.failure_after for said in state.failure_reports.values()):
-            return  # another source still calls it broken, and a broken receiver may serve web pages
-        state.failure_reports.clear()
-        if state.last_alive is None:
-            units.install(station, reading, time, self.changes)
-            self.revision += 1
-        elif old_unit_seen is not None and self._swapped_earlier(station, reading, old_unit_seen, now):
-            swapped = False
-        count = None if reading.uptime_s is None else Count(time, reading.uptime_s)
-        if state.last_alive is None or time > state.last_alive:
-            self._advance(station, origin.source, count, swapped, time, now)
-            state.last_alive, state.heard_at, state.stamped_by_sender = time, now, reading.time is not None
-        elif swapped:
-            self._advance(station, origin.source, None, True, state.last_alive, now)
+    def _take(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
+        state, source = station.state, origin.source
+        known = state.latest.get(source)
+        if not reading.says_status:
+            reading = replace(reading, status=latest.status_of(reading, known, time, station.rules.down_after))
+        self.changes.readings.append(Stamped(time, source, reading))
+        if station.own_plan.retired:
+            return
+        # A message may come in parts that bear one stamp.
+        news = known is None or time > known.time or known.reading.status == "offline"
+        if not news and known and time == known.time and latest.adds_to(known, reading):
+            news = source not in state.failure_reports
+        if news and reading.serial and serials.is_of_a_rival(station, source, reading.serial, time):
+            reading = Reading(station.id, reading.time)  # its counter and its values are not this unit's
+        if reading.status == "failed":
+            self._failure_reported(station, origin, reading, time, now)
+        elif reading.status == "offline":
+            pass
+        elif news:
+            state.failure_reports.pop(source, None)
+            self._sign_of_life(station, origin, reading, time, now)
         else:
-            self._fill(station, origin.source, reading, time, now)
+            self._fill(station, source, reading, time, now)
+        if news and reading.status != "offline":
+            state.unread.pop(source, None)
+            if reading.on_battery is not None:
+                power.note_supply(station, source, reading.on_battery, time)
+        state.latest[source] = latest.updated(state.latest.get(source), reading, time)
+
+    def _sign_of_life(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
+        state, source = station.state, origin.source
+        old_unit_seen = units.note_serial(station, source, reading, time)
+        if old_unit_seen is None and life.is_called_broken(station, time):
+            return
+        state.failure_reports.clear()
+        if not station.installations:
+            self._install(station, reading, time, now)
+        swapped = old_unit_seen is not None and not self._swapped_earlier(station, reading, old_unit_seen, now)
+        before = None if swapped else state.counts.get(source)
+        count = None if reading.uptime_s is None else count_after(before, time, reading.uptime_s)
+        alive = self._pass_time(station, source, reading, count, swapped, time, now)
         if swapped:
-            state.counts.clear()
-            units.install(station, reading, state.last_alive, self.changes)
-            self.revision += 1
-        if time >= station.installations[-1].first_seen:
-            units.describe(station, reading, time, self.changes)
+            self._install(station, reading, alive, now)
+        if time >= station.installations[-1].first_seen and units.describe(station, reading, time, self.changes):
+            self._trace(station, now)
         if count:
-            self._reconsider(station, origin.source, count, now)
-            state.counts[origin.source] = count
+            self._reconsider(station, source, count, now)
+            state.counts[source] = count
         state.heard_by_path[origin.path] = now
+
+    def _pass_time(
+        self,
+        station: Station,
+        source: str,
+        reading: Reading,
+        count: Count | None,
+        swapped: bool,
+        time: float,
+        now: float,
+    ) -> float:
+        """Place a sign of life after the last one, or in a gap before it. Return when the station was last alive."""
+        state = station.state
+        if state.last_alive is None or time > state.last_alive:
+            self._advance(station, source, count, swapped, time, now)
+            state.last_alive, state.heard_at, state.stamped_by_sender = time, now, reading.time is not None
+        elif swapped or (
+            time == state.last_alive and not station.open_outage and self._restarted(station, source, count)
+        ):
+            self._advance(station, source, None if swapped else count, swapped, state.last_alive, now)
+        else:
+            self._fill(station, source, reading, time, now)
+        return state.last_alive
+
+    def _install(self, station: Station, reading: Reading, time: float, now: float) -> None:
+        """Begin a new unit, of which the old one's counts and values say nothing."""
+        state = station.state
+        state.counts.clear()
+        state.latest = {source: latest.emptied(known) for source, known in state.latest.items()}
+        units.install(station, reading, time, self.changes)
+        self.revision += 1
+        if reading.status != "failed":
+            self._trace(station, now)
+
+    def _trace(self, station: Station, now: float) -> None:
+        """Judge again the swaps at the other stations that have had this station's unit."""
+        for other in self.whereabouts.note(station):
+            for outage in other.outages:
+                if outage.evidence.swapped and self.whereabouts.moved_to(other, outage) == station.id:
+                    self._judge(other, outage, now)
 
     def _advance(
         self, station: Station, source: str, count: Count | None, swapped: bool, time: float, now: float
@@ -98,7 +163,7 @@ class Timeline:
             return
         outage = station.open_outage
         if outage is None:
-            silent = time - last > station.plan.rules.down_after
+            silent = time - last > station.rules.down_after
             if not (silent or swapped or self._restarted(station, source, count)):
                 self._credit(station, last, time)
                 return
@@ -134,10 +199,7 @@ class Timeline:
         self.changes.stints[stint.station, stint.number] = stint
 
     def _open(self, station: Station, start: float) -> Outage:
-        reading = station.reading
-        evidence = Evidence(paths=station.paths, counts_before=dict(station.state.counts))
-        if reading and reading.time is not None and start - reading.time <= station.plan.rules.down_after:
-            evidence.low_power = station.is_low_on_power(reading)
+        evidence = Evidence(station.paths, dict(station.state.counts), low_power=power.was_low(station, start))
         station.open_outage = station.new_outage(start, None, evidence)
         self.changes.stations[station.id] = station.state
         return station.open_outage
@@ -149,9 +211,7 @@ class Timeline:
             return False
         outage.evidence.swapped = True
         self._judge(station, outage, now, changed=True)
-        station.state.counts.clear()
-        units.install(station, reading, outage.end, self.changes)
-        self.revision += 1
+        self._install(station, reading, outage.end, now)
         for stint in station.stints:
             if stint.start >= outage.end:
                 stint.installation = station.installations[-1].number
@@ -180,7 +240,7 @@ class Timeline:
             return
         if outage.proven_s >= outage.end - outage.start:
             return
-        down_after = station.plan.rules.down_after
+        down_after = station.rules.down_after
         if outage.end - outage.start <= down_after:
             return
         earlier = later = None
@@ -194,25 +254,29 @@ class Timeline:
             later = station.new_outage(time, outage.end, deepcopy(outage.evidence))
             station.keep(later)
             outage.end, earlier = time, outage
-        count = {} if reading.uptime_s is None else {source: Count(time, reading.uptime_s)}
+        before = outage.evidence.counts_before.get(source)
+        count = {} if reading.uptime_s is None else {source: count_after(before, time, reading.uptime_s)}
         if earlier:
             earlier.evidence.counts_after |= count
             self._judge(station, earlier, now, changed=True)
         if later:
             later.evidence.counts_before |= count
-            later.evidence.low_power = station.is_low_on_power(reading)
+            later.evidence.low_power = power.is_low(station, reading, time)
             self._judge(station, later, now, changed=True)
 
     def _failure_reported(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
-        state, margin = station.state, station.plan.rules.down_after
-        latest, outage = state.latest.get(origin.source), station.open_outage
-        superseded = latest is not None and time < latest.time
+        state, margin = station.state, station.rules.down_after
+        known, outage = state.latest.get(origin.source), station.open_outage
+        superseded = known is not None and time < known.time
         if superseded or (state.last_alive is not None and time < state.last_alive - margin):
             self._failure_reported_late(station, time, now)
             return
         if outage is None and (outage := self._relapse(station, time)):
             station.outages.remove(outage)
             station.open_outage, outage.end = outage, None
+        elif outage and self._is_answered(station, outage, time):
+            state.failure_reports.clear()
+            self._sign_of_life(station, origin, reading, max(time, outage.start + TIME_RESOLUTION_S), now)
         elif outage and outage.evidence.reported:
             state.failure_reports[origin.source] = time
             return
@@ -224,10 +288,16 @@ class Timeline:
         self._judge(station, outage, now, changed=True)
 
     @staticmethod
+    def _is_answered(station: Station, outage: Outage, time: float) -> bool:
+        """Whether an operator has ruled out a failure here without knowing of this report, which is then a new one."""
+        repeated = outage.evidence.reported and life.is_called_broken(station, time)
+        return outage.overruled and not repeated
+
+    @staticmethod
     def _worked_until(station: Station, reading: Reading, time: float) -> bool:
         """Whether the time up to a failure report counts as service: no silence, or a counter that ran."""
         last = station.state.last_alive
-        if last is None or time - last <= station.plan.rules.down_after:
+        if last is None or time - last <= station.rules.down_after:
             return True
         count = None if reading.uptime_s is None else Count(time, reading.uptime_s)
         return count is not None and any(kept_running(old, count, time - last) for old in station.state.counts.values())
@@ -238,14 +308,15 @@ class Timeline:
         outage = station.outages[-1] if station.outages else None
         if outage is None or outage.end is None or not outage.evidence.reported or outage.evidence.swapped:
             return None
-        return outage if time - outage.end <= station.plan.rules.down_after else None
+        return outage if time - outage.end <= station.rules.down_after and not outage.overruled else None
 
     def _failure_reported_late(self, station: Station, time: float, now: float) -> None:
-        margin = station.plan.rules.down_after
+        margin = station.rules.down_after
         known = [*station.outages, *filter(None, [station.open_outage])]
         around = [o for o in known if o.start - margin <= time and (o.end is None or time <= o.end + margin)]
         if any(outage.evidence.reported for outage in around):
             return
+        around = [outage for outage in around if not outage.overruled]
         outage = around[0] if around else station.new_outage(time, time, Evidence())
         outage.evidence.reported = True
         self._judge(station, outage, now, changed=True)
@@ -253,10 +324,14 @@ class Timeline:
             station.keep(outage)
 
     def _judge(self, station: Station, outage: Outage, now: float, *, changed: bool = False) -> None:
+        evidence, was = outage.evidence, outage.cause
+        verdict, review = (outage.automatic_cause, outage.reason), (evidence.outlasted, evidence.blind_period)
         self._measure_silence(station, outage, now)
-        verdict = outage.automatic_cause, outage.reason
-        was = outage.cause
-        judge(outage, station.plan.rules)
+        evidence.moved_to = self.whereabouts.moved_to(station, outage) or evidence.moved_to
+        judge(outage, station.rules)
+        if outage.automatic_cause not in (Cause.BLIND, Cause.POWER):
+            evidence.blind_period = None
+        changed |= review != (evidence.outlasted, evidence.blind_period)
         if outage.automatic_cause and (outage.automatic_cause, outage.reason) != verdict:
             changed = True
             self.changes.verdicts.append(
@@ -277,8 +352,12 @@ class Timeline:
         evidence = outage.evidence
         windows = union((w.start, w.end) for w in station.plan.maintenance if w.covers(station.id))
         maintenance = intersection(windows, [(start, end)])
-        excused = length(union(maintenance + self.blindness.during(evidence.paths, start, end)))
+        excused = length(union(maintenance + self.blindness.during(evidence.paths, start, end, outage.silent_since)))
         evidence.maintenance_s = length(maintenance)
         evidence.blind_s = excused - evidence.maintenance_s
         evidence.watched_s = max(0.0, end - start - excused)
-        evidence.began_in_maintenance = station.in_maintenance(outage.start + station.plan.rules.down_after)
+        mostly_blind = evidence.blind_s > evidence.watched_s
+        evidence.blind_period = (
+            self.blindness.longest(evidence.paths, start, end, outage.silent_since) if mostly_blind else None
+        )
+        evidence.began_in_maintenance = station.in_maintenance(outage.start + station.rules.down_after)

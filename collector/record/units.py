@@ -42,8 +42,8 @@ def install(station: Station, reading: Reading, time: float, changes: Changes) -
     apply_plan(station, changes)
 
 
-def describe(station: Station, reading: Reading, time: float, changes: Changes) -> None:
-    """Copy the reading's serial, model and age to the present unit, where it has none yet."""
+def describe(station: Station, reading: Reading, time: float, changes: Changes) -> bool:
+    """Copy the reading's serial, model and age to the present unit, where it has none yet. Return whether any was."""
     unit = station.installations[-1]
     changed = False
     if reading.serial and reading.serial != unit.serial and station.state.serials.keys() - {_CONFIG}:
@@ -56,6 +56,7 @@ def describe(station: Station, reading: Reading, time: float, changes: Changes) 
         unit.entry_age_s, changed = max(0.0, reading.uptime_s - (time - unit.first_seen)), True
     if changed:
         changes.installations[station.id, unit.number] = unit
+    return changed
 
 
 def apply_plan(station: Station, changes: Changes) -> None:

@@ -116,7 +116,7 @@ class Monitor:
         now = self.clock.now()
         changes = self.record.take_changes()
         if changes:
-            self.journal.add(record.save(changes), readings.save(changes.readings))
+            self.journal.add(record.save(changes), readings.save(changes.readings), readings.move(changes.moved))
             if self.config.influxdb:
                 self.journal.add(*outgoing.changes_to_influxdb(changes, now))
             if self.config.forward:

@@ -61,7 +61,7 @@ def _of_station(
             lost = length(intersection(heard, [span]))
             up -= lost
         else:
-            excused = union(windows + blindness.during(outage.evidence.paths, *span))
+            excused = union(windows + blindness.during(outage.evidence.paths, *span, outage.silent_since))
             lost = span[1] - span[0] - length(intersection(excused, [span]))
         if outage.cause not in _EXCUSED and not (retired and outage.end is None):
             down += lost

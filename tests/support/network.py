@@ -3,8 +3,8 @@
 import sqlite3
 from dataclasses import replace
 
+from adapters.storage import readings, verdicts
 from adapters.storage import record as tables
-from adapters.storage import verdicts
 from adapters.storage.database import save_state
 from adapters.storage.schema import migrate
 from collector.alerts import conditions
@@ -24,6 +24,8 @@ FEED = Origin("mqtt", "mqtt")
 
 
 class Network:
+    keeps_readings = False  # which is slow over days
+
     def __init__(self, stations="A", plan=None, **station_plan):
         self.clock = ManualClock(T0)
         each = StationPlan(**{"model": "GR50", "sources": ("leica",)} | station_plan)
@@ -74,7 +76,11 @@ class Network:
         self.notices += self.book.take_notices()
 
     def save(self):
-        tables.save(self.record.take_changes())(self.db)
+        changes = self.record.take_changes()
+        tables.save(changes)(self.db)
+        if self.keeps_readings:
+            readings.save(changes.readings)(self.db)
+            readings.move(changes.moved)(self.db)
         save_state(tables.LAST_TICK, self.record.last_tick, float)(self.db)
         return self.db
 

@@ -3,7 +3,6 @@
 import pytest
 
 from collector.record.plan import Plan, Rules
-from collector.record.record import RefusedReading
 from tests.support.network import DAY, FEED, HOUR, MINUTE, T0, Network
 
 UP = 1_000_001  # seconds, and no whole number of minutes
@@ -70,21 +69,9 @@ def test_a_boot_before_the_silence_shows_that_the_receiver_ran_through_it():
     assert (net.gaps, net.minutes()) == ([("link", 5, 15)], 15)
 
 
-@pytest.mark.parametrize(("ahead", "refused"), [(300, False), (301, True)])
-def test_a_reading_over_five_minutes_ahead_is_refused(ahead, refused):
-    net = Network()
-    if refused:
-        with pytest.raises(RefusedReading, match="A: time 2026-01-01T00:05:01Z is in the future"):
-            net.hear(time=T0 + ahead)
-    else:
-        net.hear(time=T0 + ahead)
-    assert (net.state(), len(net.record.take_changes().readings)) == ("up", not refused)
-
-
 def test_word_from_the_future_that_a_station_is_offline_is_no_sign_of_life():
     net = Network()
-    with pytest.raises(RefusedReading):
-        net.hear(time=T0 + DAY, status="offline")
+    net.hear(time=T0 + DAY, status="offline")
     assert net.state() == "waiting"
 
 

@@ -167,7 +167,7 @@ def test_an_unreadable_reply_proves_the_receiver_alive():
     for _ in range(2 * 24 * 60):
         net.silence(MINUTE)
         net.record.answered(WEB, "A")
-    assert (net.causes, net.hours(), net.state()) == ([], 49, "up")
+    assert (net.causes, net.hours(), net.state()) == ([], 49, "degraded")
 
 
 @pytest.mark.parametrize("seconds_past", [0, 1, 30, 59])
@@ -348,10 +348,9 @@ def test_a_step_while_the_daemon_is_stopped_adds_no_hours(step):
     assert (net.failures, net.hours()) == (0, 2)
 
 
-def test_a_reading_from_the_future_is_refused_and_spoils_nothing():
+def test_a_reading_from_the_future_spoils_nothing():
     net = Network().start()
-    with pytest.raises(RefusedReading, match="in the future"):
-        net.hear(time=T0 + 400 * DAY)
+    net.hear(time=T0 + 400 * DAY)
     net.run(HOUR)
     assert (net.causes, net.hours()) == ([], 2)
 

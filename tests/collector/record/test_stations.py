@@ -148,14 +148,14 @@ def test_a_station_is_degraded_while_a_source_says_so(statuses, state):
 
 def test_every_reading_and_bare_answer_is_kept_with_its_source_and_a_time_of_its_own():
     net = Network().meet(uptime_s=1).meet(uptime_s=2)
-    net.record.answered(FEED, "A")
+    net.record.answered(WEB, "A")
     net.record.answered(FEED, "nowhere")
     changes = net.record.take_changes()
     assert [(round(time - T0, 4), source, reading.uptime_s) for time, source, reading in changes.readings] == [
         (0, "leica", 1),
         (0.001, "leica", 2),
     ]
-    assert changes.answers == [(T0, "mqtt", Reading("A", status="degraded"))]
+    assert changes.answers == [(T0, "leica", Reading("A", status="degraded"))]
     assert changes and not net.record.take_changes()
 
 

@@ -1,0 +1,87 @@
+"""Which unit is it of? What serials show beyond a plain swap: two units under one name, and a unit that has moved."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from collector.record.installation import Installation
+from collector.record.outage import Outage
+from collector.record.station import Rivalry, Station
+
+
+def is_of_a_rival(station: Station, source: str, serial: str, time: float) -> bool:
+    """Follow serials that alternate, and return whether this one is of another unit than the station's own."""
+    state, serial = station.state, serial.upper()
+    present = (station.installations[-1].serial or "").upper() if station.installations else ""
+    rivalry = state.rivalry
+    if rivalry is None or serial not in rivalry.serials:
+        if serial == present or not (serials := _alternating(station, source, serial, time)):
+            return False
+        rivalry = state.rivalry = Rivalry(source, serials, serial, time)
+    elif source != rivalry.source:
+        pass
+    elif serial != rivalry.speaking or station.open_outage:
+        rivalry.speaking, rivalry.since = serial, time
+    elif time - rivalry.since > station.rules.failure_after:
+        state.rivalry = None
+        return False
+    return serial != present
+
+
+def _alternating(station: Station, source: str, serial: str, time: float) -> list[str]:
+    """Return the serials that take turns, if this one is back with no silence within `swap_within` of its swap."""
+    sighting = station.state.serials.get(source)
+    if station.open_outage or sighting is None or sighting.serial.upper() == serial:
+        return []
+    serials = set()
+    for installation in reversed(station.installations):
+        serials.add((installation.serial or "").upper())
+        if serial in serials:
+            return sorted(serials - {""})
+        if time - installation.first_seen > station.rules.swap_within:
+            break
+    return []
+
+
+class Whereabouts:
+    """The stations at which each serial has been seen."""
+
+    def __init__(self, stations: Iterable[Station] = ()) -> None:
+        self._stations: dict[str, dict[str, Station]] = defaultdict(dict)
+        for station in stations:
+            for installation in station.installations:
+                if installation.serial:
+                    self._stations[installation.serial.upper()][station.id] = station
+
+    def note(self, station: Station) -> list[Station]:
+        """Note the station's present unit. Return the other stations that have had its serial."""
+        serial = station.installations[-1].serial
+        if serial is None:
+            return []
+        stations = self._stations[serial.upper()]
+        stations[station.id] = station
+        return [other for other in stations.values() if other is not station]
+
+    def moved_to(self, station: Station, outage: Outage) -> str | None:
+        """Return the other station at which the unit that this outage took away was next seen to work."""
+        unit = next((each for each in station.installations if each.number == outage.installation), None)
+        if unit is None or unit.serial is None or not (outage.end is None or outage.evidence.swapped):
+            return None
+        since = outage.start - station.rules.down_after
+        later = [
+            (each.first_seen, other.id)
+            for other in self._stations.get(unit.serial.upper(), {}).values()
+            for each in other.installations
+            if each is not unit and each.first_seen >= since and _is_same(unit, each) and _worked(other, each)
+        ]
+        return name if later and (name := min(later)[1]) != station.id else None
+
+
+def _is_same(one: Installation, other: Installation) -> bool:
+    if one.model and other.model:
+        return one.unit == other.unit
+    return (one.serial or "").upper() == (other.serial or "").upper()
+
+
+def _worked(station: Station, installation: Installation) -> bool:
+    outage = station.open_outage
+    return not (outage and outage.evidence.reported and outage.start <= installation.first_seen)
