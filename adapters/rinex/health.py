@@ -1,0 +1,174 @@
+"""Observations, C/N0, multipath and slips of each signal. docs/rinex.md defines them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from adapters.rinex.epochs import GAP_INTERVALS, Body, Epoch
+from adapters.rinex.header import Preamble, read_preamble
+from adapters.rinex.results import Health, Signal
+from adapters.rinex.signals import SYSTEMS, frequency_mhz, signals_in
+from adapters.rinex.unpack import open_lines
+from adapters.rinex.values import Flags, Floats, Tracks, tracks_in
+
+_BLOCK_FIELDS = 2_000_000  # held at once, at 16 bytes each
+_SATELLITES = 100
+_LIGHT_M_PER_US = 299.792458
+_STRENGTH_STEP_S = 900.0  # as Anubis samples it, so that the figures can be compared
+_MULTIPATH_STEP_S = 30.0
+_MULTIPATH_WINDOW = 15
+_SLIP_M = 0.15  # in 30 s; less than any wavelength
+_CODE_JUMP_M = 50.0  # a receiver's clock was reset
+_APART_MHZ = 100.0  # closer bands magnify the phases' noise
+
+
+@dataclass(slots=True)
+class _Sums:
+    observations: int = 0
+    strengths: Floats = field(default_factory=lambda: np.zeros((2, _SATELLITES)))  # count and sum, by satellite
+    windows: int = 0
+    deviation_sum: float = 0.0
+    slips: int = 0
+
+    def signal(self, system: str, name: str) -> Signal:
+        counts, totals = self.strengths[:, self.strengths[0] > 0]
+        cn0 = float(np.mean(totals / counts)) if len(counts) else None
+        multipath = self.deviation_sum / self.windows if self.windows else None
+        return Signal(system, name, self.observations, cn0, multipath, self.slips)
+
+
+_BySignal = dict[tuple[str, str], _Sums]
+
+
+@dataclass(frozen=True, slots=True)
+class _Carrier:
+    band: str
+    mhz: Floats
+    cycles: Floats
+    metres: Floats
+    lost_lock: Flags
+
+
+def read_health(path: Path) -> Health:
+    """Read every value of a file, a block at a time. Raises `BadFile`."""
+    with open_lines(path) as lines:
+        compact = read_preamble(lines).compact
+    sums: _BySignal = defaultdict(_Sums)
+    with open_lines(path, restore=compact) as lines:
+        body, counted_until = Body(lines, path.name), 0.0
+        for epochs, preamble in _blocks(body):
+            times = np.array([epoch.time for epoch in epochs])
+            step = float(np.median(np.diff(times))) if len(times) > 1 else 1.0
+            sampled = times[np.diff(times // _STRENGTH_STEP_S, prepend=counted_until // _STRENGTH_STEP_S) > 0]
+            for tracks in tracks_in(epochs, preamble):
+                _add_strengths(sums, tracks.part(np.isin(tracks.time, sampled)))
+                _add_ranges(sums, tracks, preamble, step, tracks.time > counted_until)
+            counted_until = epochs[-1].time
+        summary = body.summary()
+    signals = (each.signal(*key) for key, each in sums.items() if each.observations)
+    return Health(summary, tuple(sorted(signals, key=lambda each: (SYSTEMS.index(each.system), each.signal))))
+
+
+def _blocks(body: Body) -> Iterator[tuple[list[Epoch], Preamble]]:
+    """Yield epochs of one layout. A block that follows a full one repeats its last epoch, so that no slip is lost."""
+    block: list[Epoch] = []
+    preamble, fields = deepcopy(body.preamble), 0
+    for epoch in body:
+        changed = (body.preamble.types, body.preamble.scales) != (preamble.types, preamble.scales)
+        if changed or fields > _BLOCK_FIELDS:
+            if block:
+                yield block, preamble
+            block, preamble, fields = [] if changed else block[-1:], deepcopy(body.preamble), 0
+        block.append(epoch)
+        fields += len(epoch.lines) * (5 if epoch.satellites else max(5, *map(len, preamble.types.values())))
+    if block:
+        yield block, preamble
+
+
+def _add_strengths(sums: _BySignal, tracks: Tracks) -> None:
+    for name, columns in signals_in(tracks.system, tracks.types).items():
+        strength = tracks.values(columns.strength)
+        given = np.isfinite(strength)
+        counts_and_sums = [np.bincount(tracks.satellite[given], each, _SATELLITES) for each in (None, strength[given])]
+        sums[tracks.system, name].strengths += counts_and_sums
+
+
+def _add_ranges(sums: _BySignal, tracks: Tracks, preamble: Preamble, step: float, new: Flags) -> None:
+    signals = signals_in(tracks.system, tracks.types)
+    carriers = {name: _carrier(tracks, name, columns.phase, preamble) for name, columns in signals.items()}
+    follows = (_change(tracks.satellite.astype(float)) == 0) & (_change(tracks.time) <= GAP_INTERVALS * step)
+    slip_m = _SLIP_M * max(1.0, step / 30)
+    for name, columns in signals.items():
+        total, own, code = sums[tracks.system, name], carriers[name], tracks.values(columns.code)
+        seen = np.isfinite(code if columns.code is not None else own.cycles) & new
+        total.observations += int(seen.sum())
+        others = [each for each in carriers.values() if each.band != own.band]
+        total.slips += int((_slips(own, others, slip_m) & follows & seen).sum())
+        if partner := _partner(own, others):
+            multipath = _multipath(code, own, partner)
+            steady = (_jumps(own, partner) <= slip_m) & ~own.lost_lock & ~partner.lost_lock
+            steady &= follows & (np.abs(_change(multipath)) <= _CODE_JUMP_M)
+            deviations = _window_deviations(multipath, steady, max(1, round(_MULTIPATH_STEP_S / step)))
+            total.windows += len(deviations)
+            total.deviation_sum += float(deviations.sum())
+
+
+def _carrier(tracks: Tracks, signal: str, column: int | None, preamble: Preamble) -> _Carrier:
+    satellites, index = np.unique(tracks.satellite, return_inverse=True)
+    channels = map(preamble.glonass_channels.get, satellites.tolist())
+    mhz = np.array([frequency_mhz(tracks.system, signal, preamble.version, each) for each in channels], float)[index]
+    cycles = tracks.values(column)
+    return _Carrier(signal[0], mhz, cycles, cycles * _LIGHT_M_PER_US / mhz, tracks.lost_lock(column))
+
+
+def _change(values: Floats) -> Floats:
+    return np.diff(values, prepend=np.nan)
+
+
+def _jumps(own: _Carrier, other: _Carrier) -> Floats:
+    """Return each step between two phases, less the ionosphere's, which the steps before and after it share."""
+    step = _change(own.metres - other.metres)
+    jumps: Floats = np.fmin.reduce(np.abs([step, step - np.roll(step, 1), step - np.roll(step, -1)]))
+    return jumps
+
+
+def _slips(own: _Carrier, others: list[_Carrier], slip_m: float) -> Flags:
+    """Mark where the receiver says that it lost lock, or the phase jumps against that of every other band."""
+    jumped, held = np.zeros((2, len(own.cycles)), bool)
+    for other in others:
+        jump = _jumps(own, other)
+        jumped |= jump > slip_m
+        held |= jump <= slip_m
+    slips: Flags = np.isfinite(_change(own.cycles)) & (own.lost_lock | (jumped & ~held))
+    return slips
+
+
+def _partner(own: _Carrier, others: list[_Carrier]) -> _Carrier | None:
+    """Return the distant band that is most often tracked together with this one."""
+
+    def shared(other: _Carrier) -> int:
+        return int((np.isfinite(own.metres + other.metres) & (np.abs(own.mhz - other.mhz) > _APART_MHZ)).sum())
+
+    best = max(others, key=shared, default=None)
+    return best if best and shared(best) else None
+
+
+def _multipath(code: Floats, own: _Carrier, partner: _Carrier) -> Floats:
+    """MP = C − (1 + k)·L + k·L′, with k = 2 / ((f / f′)² − 1): the code without range, clocks and ionosphere."""
+    k = 2 / ((own.mhz / partner.mhz) ** 2 - 1)
+    return code - own.metres - k * (own.metres - partner.metres)
+
+
+def _window_deviations(values: Floats, continues: Flags, stride: int) -> Floats:
+    """Return the standard deviation in each whole window of an arc, of every `stride`th value."""
+    starts = np.flatnonzero(~continues)
+    ends = np.append(starts[1:], len(values))
+    place = np.arange(len(values)) - np.repeat(starts, ends - starts)
+    left = np.repeat(ends, ends - starts) - np.arange(len(values))
+    first = np.flatnonzero((place % (_MULTIPATH_WINDOW * stride) == 0) & (left > (_MULTIPATH_WINDOW - 1) * stride))
+    deviations: Floats = values[first[:, None] + stride * np.arange(_MULTIPATH_WINDOW)].std(axis=1, ddof=1)
+    return deviations
