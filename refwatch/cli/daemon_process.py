@@ -6,7 +6,8 @@ import logging
 from contextlib import closing, suppress
 from pathlib import Path
 
-from adapters.errors import InputError, RunError
+from adapters.errors import InputError, RunError, StorageError
+from adapters.storage import reloads
 from refwatch.config import load_config
 from refwatch.config.advice import advice
 from refwatch.daemon import host
@@ -18,6 +19,7 @@ log = logging.getLogger(__name__)
 
 # With the default of 700, the collector spends a large network's time re-examining its stations.
 _ALLOCATIONS_PER_COLLECTION = 50_000
+_LOOK_FOR_REQUESTS_S = 0.5
 
 
 async def serve(config_path: Path, stop: asyncio.Event) -> None:
@@ -35,9 +37,11 @@ async def serve(config_path: Path, stop: asyncio.Event) -> None:
             for note in advice(config):
                 log.info("Note: %s", note)
             reloading = asyncio.create_task(_reload_when(reload_wanted, daemon))
+            answering = asyncio.create_task(_answer_reload_requests(daemon, config_path))
             await stop.wait()
             host.tell_systemd("STOPPING=1")
             reloading.cancel()
+            answering.cancel()
     log.info("Stopped")
 
 
@@ -47,3 +51,21 @@ async def _reload_when(wanted: asyncio.Event, daemon: Daemon) -> None:
         wanted.clear()
         with suppress(InputError, RunError):  # the daemon has logged why
             await daemon.reload()
+
+
+async def _answer_reload_requests(daemon: Daemon, config_path: Path) -> None:
+    monitor = daemon.monitor
+    while True:
+        await asyncio.sleep(_LOOK_FOR_REQUESTS_S)
+        with suppress(StorageError):  # the journal says so, and keeps the answer for later
+            if not monitor.journal.error and (request := await monitor.read(reloads.unanswered)):
+                monitor.journal.add(reloads.save_answer(await _try_reload(daemon, request, str(config_path))))
+                await monitor.journal.commit()
+
+
+async def _try_reload(daemon: Daemon, request: int, config: str) -> reloads.Answer:
+    try:
+        await daemon.reload()
+    except (InputError, RunError) as error:
+        return reloads.Answer(request, config, str(error), isinstance(error, InputError))
+    return reloads.Answer(request, config, notes=tuple(advice(daemon.monitor.config)))

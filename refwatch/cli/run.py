@@ -12,7 +12,7 @@ def run(
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Log details too.")] = False,
     log_json: Annotated[bool, typer.Option("--log-json", help="Log one JSON object a line.")] = False,
 ) -> None:
-    """Run the daemon until it is stopped. SIGHUP reloads the config."""
+    """Run the daemon until it is stopped. `refwatch reload` or SIGHUP reloads the config."""
     from refwatch.cli.daemon_process import serve
     from refwatch.cli.logs import start_logging
     from refwatch.cli.process import run_until_stopped
