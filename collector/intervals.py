@@ -1,5 +1,6 @@
 """Sets of time, as sorted lists of (start, end) that do not overlap."""
 
+import math
 from collections.abc import Iterable
 
 Interval = tuple[float, float]
@@ -17,6 +18,11 @@ def union(intervals: Iterable[Interval]) -> list[Interval]:
 
 def intersection(first: list[Interval], second: list[Interval]) -> list[Interval]:
     return [(max(a, c), min(b, d)) for a, b in first for c, d in second if max(a, c) < min(b, d)]
+
+
+def difference(whole: list[Interval], holes: list[Interval]) -> list[Interval]:
+    edges = [-math.inf, *(edge for hole in holes for edge in hole), math.inf]
+    return intersection(whole, list(zip(edges[::2], edges[1::2], strict=True)))
 
 
 def length(intervals: Iterable[Interval]) -> float:

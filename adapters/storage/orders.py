@@ -4,20 +4,23 @@ import difflib
 import json
 import sqlite3
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from adapters.errors import InputError
 from adapters.settings import check_name, nearest
 from adapters.storage import actions
 from adapters.storage.actions import Act
-from adapters.storage.database import load
+from adapters.storage.database import Write, load, load_state, save_state
 from collector.alerts.book import ALERT_NAMES, LABEL_NAMES, SEVERITIES, Alert, Occurrence
 from collector.alerts.muting import Silence
 from collector.clock import DAY, iso, spoken_time
-from collector.record.plan import Maintenance
+from collector.intervals import Interval
+from collector.record.maintenance import Maintenance
+from collector.record.plan import Plan
 
 LONGEST_S = 366 * DAY  # a slip in the year must not switch monitoring off for good
+_CONFIGURED = "windows"
 
 
 class NotOnRecord(InputError):
@@ -27,14 +30,18 @@ class NotOnRecord(InputError):
 @dataclass(frozen=True, slots=True)
 class Window:
     id: int | None  # None: it is in the config
-    stations: list[str]
-    start: float
-    end: float
+    plan: Maintenance
     note: str
 
-    def as_json(self) -> dict[str, Any]:
-        span = {"start": iso(self.start), "end": iso(self.end)}
-        return {"id": self.id, "stations": self.stations, **span, "note": self.note}
+    def span(self, now: float) -> Interval:
+        """Return the occurrence that is running or comes next, or else the last one."""
+        plan = self.plan
+        return next(plan.spans(now), None) or max(plan.spans(plan.start))
+
+    def as_json(self, now: float) -> dict[str, Any]:
+        plan, (start, end) = self.plan, self.span(now)
+        document = {"id": self.id, "stations": sorted(plan.stations), "start": iso(start), "end": iso(end)}
+        return document | {"note": self.note} | ({"every": plan.every, "timezone": plan.timezone} if plan.every else {})
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +61,7 @@ def standing(db: sqlite3.Connection, now: float) -> Orders:
         silences(db, now),
         {Occurrence(*row) for row in acknowledged},
         # Past windows stay, since a late reading can have an old outage judged again.
-        tuple(Maintenance(w.start, w.end, frozenset(w.stations)) for w in windows(db)),
+        tuple(window.plan for window in windows(db)),
     )
 
 
@@ -68,8 +75,29 @@ def silences(db: sqlite3.Connection, ending_after: float = 0.0) -> list[Silence]
 
 
 def windows(db: sqlite3.Connection) -> list[Window]:
-    rows = db.execute("SELECT * FROM maintenance WHERE end > start ORDER BY start")
-    return [Window(id_, json.loads(stations), *rest) for id_, stations, *rest in rows]
+    """Return the windows that operators have added, less those that were ended before they began."""
+    rows = db.execute("SELECT id, note, stations, start, end, every, timezone, since, until FROM maintenance")
+    found = [
+        Window(id_, Maintenance(start, end, frozenset(json.loads(stations)), *recurrence), note)
+        for id_, note, stations, start, end, *recurrence in rows
+    ]
+    return [window for window in found if any(window.plan.spans(window.plan.start))]
+
+
+def configured_windows(db: sqlite3.Connection) -> list[Maintenance] | None:
+    """Return every window that the config has held, or None if no daemon has noted them yet."""
+    return load_state(db, _CONFIGURED, list[Maintenance])
+
+
+def save_configured_windows(known: list[Maintenance]) -> Write:
+    return save_state(_CONFIGURED, known, list[Maintenance])
+
+
+def in_force(db: sqlite3.Connection, plan: Plan) -> Plan:
+    """Return the config's plan with the windows that the daemon has gone by, past ones too."""
+    known = configured_windows(db)
+    configured = plan.maintenance if known is None else known
+    return replace(plan, maintenance=(*configured, *(window.plan for window in windows(db))))
 
 
 def check_match(match: Mapping[str, str]) -> dict[str, str]:
@@ -89,7 +117,9 @@ def add_silence(db: sqlite3.Connection, match: Mapping[str, str], start: float, 
     except ValueError as error:
         raise InputError(str(error)) from None
     _check_stations(db, [match["station"]] if "station" in match else [])
-    id_ = _insert(db, "silences", match, start, end, act)
+    _check_span(start, end, act.time)
+    row = json.dumps(match), start, end, actions.note_of(act)
+    id_ = db.execute("INSERT INTO silences VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
     actions.log(db, act, "silence", f"{id_}: {match_text(match)} until {spoken_time(end)}")
     return Silence(id_, match, start, end, actions.note_of(act))
 
@@ -98,20 +128,31 @@ def match_text(match: Mapping[str, str]) -> str:
     return ", ".join(f"{label}={value}" for label, value in match.items()) or "every alert"
 
 
-def add_window(db: sqlite3.Connection, stations: Collection[str], start: float, end: float, act: Act) -> Window:
-    names = sorted(set(stations))
+def add_window(db: sqlite3.Connection, plan: Maintenance, act: Act) -> Window:
+    """Store a window and return it. One that recurs is in force from the act on, whenever its first occurrence was."""
+    names = sorted(plan.stations)
     _check_stations(db, names)
-    id_ = _insert(db, "maintenance", names, start, end, act)
-    span = f"from {spoken_time(start)} to {spoken_time(end)}"
-    actions.log(db, act, "plan maintenance", f"{id_}: {', '.join(names) or 'every station'} {span}")
-    return Window(id_, names, start, end, actions.note_of(act))
+    if plan.every:
+        plan = replace(plan, since=act.time)
+    else:
+        _check_span(plan.start, plan.end, act.time)
+    row = json.dumps(names), plan.start, plan.end, actions.note_of(act), plan.every, plan.timezone, plan.since
+    id_ = db.execute("INSERT INTO maintenance VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, NULL)", row).lastrowid
+    window = Window(id_, plan, actions.note_of(act))
+    start, end = map(spoken_time, window.span(act.time))
+    when = f"from {start} to {end}" + (f", and every {plan.every} in {plan.timezone}" if plan.every else "")
+    actions.log(db, act, "plan maintenance", f"{id_}: {', '.join(names) or 'every station'} {when}")
+    return window
 
 
 def end_now(db: sqlite3.Connection, table: Literal["silences", "maintenance"], id_: int, act: Act) -> None:
     """End a silence or a window at the time of the act. The part that has passed stays on record."""
     noun = table.removesuffix("s")
-    change = f"UPDATE {table} SET end = max(start, :now) WHERE id = :id AND end > max(start, :now)"
-    if not 0 < id_ < 2**63 or not db.execute(change, {"id": id_, "now": act.time}).rowcount:
+    changes = [f"UPDATE {table} SET end = max(start, :now) WHERE id = :id AND end > max(start, :now)"]
+    if table == "maintenance":
+        changes[0] += " AND every IS NULL"
+        changes.append("UPDATE maintenance SET until = :now WHERE id = :id AND every NOT NULL AND until IS NULL")
+    if not 0 < id_ < 2**63 or not any(db.execute(sql, {"id": id_, "now": act.time}).rowcount for sql in changes):
         raise NotOnRecord(f"there is no {noun} {id_} that is running or planned")
     actions.log(db, act, f"end {noun}", str(id_))
 
@@ -126,15 +167,13 @@ def acknowledge(db: sqlite3.Connection, fingerprint: str, act: Act) -> Alert:
     return alert
 
 
-def _insert(db: sqlite3.Connection, table: str, scope: object, start: float, end: float, act: Act) -> int:
+def _check_span(start: float, end: float, now: float) -> None:
     if end <= start:
         raise InputError("the end must be later than the start")
-    if end <= act.time:
+    if end <= now:
         raise InputError(f"the end, {spoken_time(end)}, has already passed")
     if end - start > LONGEST_S:
         raise InputError("it may last a year at most")
-    row = json.dumps(scope), start, end, actions.note_of(act)
-    return db.execute(f"INSERT INTO {table} VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
 
 
 def _check_stations(db: sqlite3.Connection, stations: Collection[str]) -> None:

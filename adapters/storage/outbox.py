@@ -40,6 +40,11 @@ def settle(destination: str, parcels: Sequence[Parcel], rejections: Sequence[Rej
     return write
 
 
+def vital(db: sqlite3.Connection) -> list[tuple[str, float, str]]:
+    """Return the destination, time and payload of each waiting parcel that may never be dropped, oldest first."""
+    return db.execute("SELECT destination, created, payload FROM outbox WHERE NOT expendable ORDER BY id").fetchall()
+
+
 def backlog(db: sqlite3.Connection) -> dict[str, int]:
     return dict(db.execute("SELECT destination, count(*) FROM outbox GROUP BY destination"))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from adapters.errors import InputError
 from adapters.settings import nearest
-from adapters.storage import record
+from adapters.storage import backup, record
 from collector.clock import spoken_time
 from collector.record.changes import Verdict
 from collector.record.outage import Cause, Outage
@@ -98,7 +98,9 @@ def add_outage(
     if clashes := record.outages(db, overlapping, (station, end, start)):
         raise InputError(f"this overlaps the outage {clashes[0].id}; reclassify that one instead")
     (added,) = db.execute("SELECT count(*) FROM outages WHERE station = ? AND automatic_cause IS NULL", (station,))
-    outage = Outage(f"{station}-m{added[0] + 1}", station, start, end, reason="added by an operator")
+    outage = Outage(
+        f"{station}-{backup.outage_tag(db)}m{added[0] + 1}", station, start, end, reason="added by an operator"
+    )
     record.insert_outage(db, outage)
     return give_verdict(db, outage.id, cause, note, now)
 

@@ -88,7 +88,7 @@ def _receiver_failed(station: Station, outage: Outage) -> Condition:
 def _station_down(record: Record, station: Station, now: float) -> Findings:
     outage, state = station.open_outage, station.state
     if outage:
-        paths, watched = outage.evidence.paths, outage.evidence.watched_s
+        paths, watched = outage.evidence.paths, min(outage.evidence.watched_s, now - outage.silent_since)
         text = f"No sign of life since {spoken_time(outage.start)}. " + (
             "Its voltage was low or it was on battery: check the power first."
             if outage.evidence.low_power

@@ -35,7 +35,8 @@ class Evidence:
     watched_s: float = 0.0  # silence outside blindness and maintenance
     blind_s: float = 0.0
     maintenance_s: float = 0.0
-    heard_at: float | None = None  # by our clock, when the silence began
+    heard_at: float | None = None  # by our clock, when the silence began, or the window that it began in ended
+    down_after: float | None = None  # as it was then, so that an edit leaves the past alone; None in format 1
     moved_to: str | None = None  # the station at which the unit was next seen to work
     blind_period: int | None = None  # the one that excuses it, and others with it
     outlasted: bool = False  # power or blindness has excused it for longer than `failure_after`
@@ -164,7 +165,8 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
         if excuse and evidence.watched_s <= rules.down_after:
             return excuse
         return Cause.LINK, "the receiver ran through the gap"
-    if evidence.low_power:
+    asleep = evidence.maintenance_s > 0 and evidence.watched_s <= 2 * rules.down_after
+    if evidence.low_power and not (asleep and excuse):
         return Cause.POWER, "low voltage or on battery before it went silent"
     if proof and proof.counter == "coarse":
         return excuse or (Cause.UNKNOWN, "back, with an uptime counter too coarse to say why")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from collector.clock import DAY, HOUR
+from collector.record.maintenance import Maintenance
 
 DEFAULT_LIMITS = {"voltage_v": (10.5, 28.0), "temperature_c": (-40.0, 65.0)}
 
@@ -29,16 +30,6 @@ class StationPlan:
 
 
 @dataclass(frozen=True, slots=True)
-class Maintenance:
-    start: float
-    end: float
-    stations: frozenset[str] = frozenset()  # empty: every station
-
-    def covers(self, station: str) -> bool:
-        return not self.stations or station in self.stations
-
-
-@dataclass(frozen=True, slots=True)
 class Plan:
     rules: Rules = Rules()
     stations: dict[str, StationPlan] = field(default_factory=dict)
@@ -48,3 +39,4 @@ class Plan:
     group_limits: dict[str, Limits] = field(default_factory=dict)
     max_stations: int = 20_000
     relays: frozenset[str] = frozenset()  # casters and their mountpoints
+    outage_tag: str = ""  # stands before the number in new outage ids, after a restore

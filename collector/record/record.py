@@ -89,15 +89,18 @@ class Record:
 
     def tick(self) -> None:
         now = self._awake()
-        self.last_tick = now
+        self.last_tick, down_after = now, self.plan.rules.down_after
         last_heard: dict[str, list[float]] = defaultdict(list, {s.path: [] for s in self.blindness.current})
         for station in self.stations.values():
             if (outage := station.open_outage) and outage.operator_cause is Cause.FAILURE:
                 continue  # its silence is explained, and says nothing of the path
             for path, time in station.state.heard_by_path.items():
-                if station.is_served_by(path):
+                if not station.is_served_by(path):
+                    continue
+                if not self.plan.maintenance or now - time <= down_after / 2:
                     last_heard[path].append(time)
-        down_after = self.plan.rules.down_after
+                elif (due := station.due_since(time, now)) < now:  # one that sleeps by plan says nothing of the path
+                    last_heard[path].append(due)
         self.doubtful_paths = {p for p, heard in last_heard.items() if self.blindness.weigh(p, heard, now, down_after)}
         for station in self.stations.values():
             self.timeline.tick(station, now)

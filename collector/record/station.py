@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from collector.intervals import Interval
 from collector.reading import POLLED, PUSHED, Reading, Status
-from collector.record import latest
+from collector.record import latest, maintenance
 from collector.record.blindness import entrance
 from collector.record.counter import Counts
 from collector.record.installation import UNKNOWN_MODEL, Installation, Stint
@@ -120,7 +121,19 @@ class Station:
         return bool(self.paths or self.own_plan.sources)
 
     def in_maintenance(self, moment: float) -> bool:
-        return any(w.start <= moment < w.end and w.covers(self.id) for w in self.plan.maintenance)
+        return any(start <= moment for start, _ in self.planned(moment, moment + 1))
+
+    def planned(self, start: float, end: float) -> list[Interval]:
+        """Return the times from `start` to `end` in which it may be silent by plan."""
+        return maintenance.during(self.plan.maintenance, self.id, start, end)
+
+    def due_since(self, heard: float, now: float) -> float:
+        """Return since when word has been owed by a station last heard then.
+
+        If it fell silent for a window, that is the window's end, or `now` while it lasts.
+        """
+        planned = self.planned(heard, now)
+        return planned[0][1] if planned and planned[0][0] - heard <= self.rules.down_after else heard
 
     @property
     def sources(self) -> list[Latest]:
@@ -156,7 +169,8 @@ class Station:
     def new_outage(self, start: float, end: float | None, evidence: Evidence) -> Outage:
         self.state.outage_count += 1
         number = next((i.number for i in reversed(self.installations) if i.first_seen <= start), None)
-        return Outage(f"{self.id}-{self.state.outage_count}", self.id, start, end, number, evidence)
+        outage_id = f"{self.id}-{self.plan.outage_tag}{self.state.outage_count}"
+        return Outage(outage_id, self.id, start, end, number, evidence)
 
     def keep(self, outage: Outage) -> None:
         ordered = sorted([*self.outages, outage], key=lambda each: each.start)

@@ -8,7 +8,7 @@ from copy import deepcopy
 from dataclasses import replace
 
 from collector.clock import HOUR
-from collector.intervals import intersection, length, union
+from collector.intervals import length, union
 from collector.reading import Origin, Reading
 from collector.record import dating, latest, life, power, serials, units
 from collector.record.blindness import Blindness
@@ -200,6 +200,7 @@ class Timeline:
 
     def _open(self, station: Station, start: float) -> Outage:
         evidence = Evidence(station.paths, dict(station.state.counts), low_power=power.was_low(station, start))
+        evidence.down_after = station.rules.down_after
         station.open_outage = station.new_outage(start, None, evidence)
         self.changes.stations[station.id] = station.state
         return station.open_outage
@@ -350,8 +351,9 @@ class Timeline:
             # By our own clock, so that neither a backlog nor a sender's slow clock hurries a failure.
             start, end = station.state.heard_at or start, now
         evidence = outage.evidence
-        windows = union((w.start, w.end) for w in station.plan.maintenance if w.covers(station.id))
-        maintenance = intersection(windows, [(start, end)])
+        if outage.end is None and evidence.heard_at is not None:
+            evidence.heard_at = station.due_since(start, now)
+        maintenance = station.planned(start, end)
         excused = length(union(maintenance + self.blindness.during(evidence.paths, start, end, outage.silent_since)))
         evidence.maintenance_s = length(maintenance)
         evidence.blind_s = excused - evidence.maintenance_s

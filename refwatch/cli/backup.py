@@ -35,11 +35,15 @@ def restore(
 
     data_dir = load_config(config, offline=True).data_dir
     with claim(data_dir):
-        kept = backup.restore(file, data_dir)
+        kept, alerts = backup.restore(file, data_dir)
     if as_json:
-        print_json({"restored": str(file), "previous": kept and str(kept)})
-    else:
-        say(f"Restored {file} into {data_dir}." + (f" The database that was there is now {kept.name}." if kept else ""))
+        print_json({"restored": str(file), "previous": kept and str(kept), "alerts_carried_over": alerts})
+        return
+    say(f"Restored {file} into {data_dir}." + (f" The database that was there is now {kept.name}." if kept else ""))
+    if alerts is None:
+        say("No later database could be read, so hooks will not hear the end of any alert that fired after the backup.")
+    elif alerts:
+        say(f"Alerts carried over from it, so that hooks hear their end: {alerts:,}.")
 
 
 def register(root: typer.Typer) -> None:

@@ -23,7 +23,6 @@ _QUANTITIES = {
 def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
     """Show the stations, the estimates and the firing alerts."""
     import time
-    from dataclasses import replace
 
     from adapters.storage import alerts, orders, outbox, record
     from collector.clock import ManualClock, iso, spoken_time
@@ -48,10 +47,7 @@ def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -
     )
     total = database.read(fleet_total)
     as_of = checkpoint.last_tick or 0.0
-    plan = loaded.plan()
-    as_it_was = Record(
-        replace(plan, maintenance=plan.maintenance + standing.maintenance), ManualClock(as_of), checkpoint
-    )
+    as_it_was = Record(database.read(lambda db: orders.in_force(db, loaded.plan())), ManualClock(as_of), checkpoint)
     as_it_was.tick()
     stations, running = station_documents(as_it_was, hours), is_claimed(loaded.data_dir)
     if as_json:

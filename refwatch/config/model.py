@@ -11,7 +11,7 @@ from adapters.sources.edge import ForwardSettings
 from adapters.sources.mapping import Shape
 from adapters.storage.influx import InfluxSettings
 from collector.record.blindness import entrance
-from collector.record.plan import DEFAULT_LIMITS, Maintenance, Plan, Rules
+from collector.record.plan import DEFAULT_LIMITS, Plan, Rules
 from estimator import Settings
 from refwatch.config import estimation, tables
 from refwatch.config.alerts import Alerts
@@ -20,6 +20,7 @@ from refwatch.config.limits import LimitsTable
 from refwatch.config.names import by_name
 from refwatch.config.storage import Storage
 from refwatch.config.web import Web
+from refwatch.config.windows import MaintenanceWindow
 
 
 class Config(Table):
@@ -35,7 +36,7 @@ class Config(Table):
     limits: LimitsTable = LimitsTable()
     stations: list[tables.Station] = []
     feeds: list[tables.Feed] = []
-    maintenance: list[tables.MaintenanceWindow] = []
+    maintenance: list[MaintenanceWindow] = []
     push: Shape = Shape()
     storage: Storage = Storage()
     forward: ForwardSettings | None = None
@@ -90,7 +91,7 @@ class Config(Table):
             stations=stations,
             feeds=relays.union(by_name(self.feeds)),
             relays=relays,
-            maintenance=tuple(Maintenance(w.start, w.end, frozenset(w.stations)) for w in self.maintenance),
+            maintenance=tuple(window.plan() for window in self.maintenance),
             limits=DEFAULT_LIMITS | self.limits.ranges(),
             group_limits={name: group.limits.ranges() for name, group in self.groups.items()},
             max_stations=self.max_stations,

@@ -80,16 +80,3 @@ class Station(Table):
             retired=self.retired,
             relays=tuple(source.relay for source in self.sources if source.relay),
         )
-
-
-class MaintenanceWindow(Table):
-    start: Moment
-    end: Moment
-    stations: list[Name] = []
-    note: str | None = None
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.end <= self.start:
-            raise ValueError("end must be later than start")
-        return self

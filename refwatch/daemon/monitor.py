@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from adapters.storage import alerts, line_protocol, orders, readings, record, verdicts
+from adapters.storage import alerts, backup, line_protocol, orders, readings, record, verdicts
 from adapters.storage.database import Database, load_state, save_state
 from collector.alerts import conditions
 from collector.alerts.book import AlertBook
 from collector.clock import Clock
+from collector.record.maintenance import Maintenance, revised
 from collector.record.plan import Plan
 from collector.record.problems import Problem, Problems
 from collector.record.record import Record
@@ -44,7 +45,10 @@ class Monitor:
     def _restore(self, db: sqlite3.Connection) -> None:
         self.alerts = AlertBook(alerts.firing(db))
         self.dispatch = Dispatch(self.config, self.clock, self.alerts, self.journal, db)
-        self.record = Record(self.plan(), self.clock, record.restore(db))
+        checkpoint, now = record.restore(db), self.clock.now()
+        self._note_windows(orders.configured_windows(db), min(checkpoint.last_tick or now, now))
+        self._outage_tag = backup.outage_tag(db)
+        self.record = Record(self.plan(), self.clock, checkpoint)
         self.problems = Problems([p for p in load_state(db, "problems", list[Problem]) or [] if self._applies(p)])
         self._verdict_cursor = load_state(db, "verdict_cursor", int) or 0
         self._saved_tick: float | None = None
@@ -52,12 +56,17 @@ class Monitor:
         self.journal.add(save_state("instance", self.instance))
 
     def plan(self) -> Plan:
-        """The config's plan, with the maintenance windows that operators have added since."""
-        plan = self.config.plan()
-        return replace(plan, maintenance=plan.maintenance + self.dispatch.orders.maintenance)
+        """The config's plan, with the windows that it held before and those that operators have added."""
+        windows = (*self._windows, *self.dispatch.orders.maintenance)
+        return replace(self.config.plan(), maintenance=windows, outage_tag=self._outage_tag)
+
+    def _note_windows(self, known: list[Maintenance] | None, edited: float) -> None:
+        self._windows = revised(known, [window.plan() for window in self.config.maintenance], edited)
+        self.journal.add(orders.save_configured_windows(self._windows))
 
     def configure(self, config: Config) -> None:
         self.config = self.dispatch.config = config
+        self._note_windows(self._windows, self.record.now())
         self.record.configure(self.plan())
         for problem in self.problems.open:
             if not self._applies(problem):

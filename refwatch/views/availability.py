@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from collector.clock import HOUR
-from collector.intervals import Interval, intersection, length, union
+from collector.intervals import Interval, difference, intersection, length, union
+from collector.record import maintenance
 from collector.record.blindness import Blindness
 from collector.record.installation import Stint
 from collector.record.outage import Cause, Outage
@@ -51,7 +52,6 @@ def availability(
 def _of_station(
     station: str, heard: list[Interval], outages: list[Outage], blindness: Blindness, plan: Plan, period: Interval
 ) -> Availability:
-    windows = [(window.start, window.end) for window in plan.maintenance if window.covers(station)]
     retired = station in plan.stations and plan.stations[station].retired
     up, down, link = length(heard), 0.0, 0.0
     for outage in outages:
@@ -61,9 +61,8 @@ def _of_station(
             lost = length(intersection(heard, [span]))
             up -= lost
         else:
-            excused = union(windows + blindness.during(outage.evidence.paths, *span, outage.silent_since))
-            lost = span[1] - span[0] - length(intersection(excused, [span]))
-        if outage.cause not in _EXCUSED and not (retired and outage.end is None):
+            lost = length(intersection(_unexcused(outage, blindness, plan, period), [span]))
+        if outage.operator_cause not in _EXCUSED and not (retired and outage.end is None):
             down += lost
             link += lost if outage.cause is Cause.LINK else 0.0
     return Availability(
@@ -76,3 +75,22 @@ def _of_station(
         sum(outage.cause not in _EXCUSED for outage in outages),
         sum(outage.cause is Cause.FAILURE and outage.start >= period[0] for outage in outages),
     )
+
+
+def _unexcused(outage: Outage, blindness: Blindness, plan: Plan, period: Interval) -> list[Interval]:
+    """Return the parts of an outage, around this period, that lie outside windows and blind periods.
+
+    Its automatic cause plays no part: that can change with what happens later, and the past must not.
+    """
+    evidence, margin = outage.evidence, outage.evidence.down_after or 0.0
+    if evidence.down_after is None and outage.end is not None and outage.cause in _EXCUSED:
+        return []  # as the release that recorded it has reported it
+    start, end = span_of(outage, (period[0] - 2 * margin, period[1] + 2 * margin))
+    excused = maintenance.during(plan.maintenance, outage.station, start, end)
+    excused += blindness.during(evidence.paths, start, end, outage.silent_since)
+    return [
+        (first, last)
+        for first, last in difference([(start, end)], union(excused))
+        # Readings do not come at the very edge of a window, so an end too short to be an outage goes with it.
+        if not (excused and last - first <= margin and (first == outage.start or last == outage.end))
+    ]

@@ -31,6 +31,6 @@ def full_outage_document(db: sqlite3.Connection, outage: Outage, down_after: flo
     }
 
 
-def maintenance_windows(db: sqlite3.Connection, config: Config) -> list[orders.Window]:
-    configured = [orders.Window(None, w.stations, w.start, w.end, w.note or "") for w in config.maintenance]
-    return sorted(configured + orders.windows(db), key=lambda window: window.start)
+def maintenance_windows(db: sqlite3.Connection, config: Config, now: float) -> list[orders.Window]:
+    configured = [orders.Window(None, window.plan(), window.note or "") for window in config.maintenance]
+    return sorted(configured + orders.windows(db), key=lambda window: window.span(now))

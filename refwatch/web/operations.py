@@ -12,7 +12,10 @@ from adapters.errors import InputError
 from adapters.settings import Table
 from adapters.storage import actions, orders
 from adapters.storage.actions import Act
+from collector.clock import iso
+from collector.record.maintenance import Every, Maintenance
 from refwatch.config.load import explain
+from refwatch.config.windows import Timezone, check_window, parse_edge
 from refwatch.history import corrections
 from refwatch.views.outages import maintenance_windows
 from refwatch.web.access import PAGE_HEADER
@@ -46,6 +49,19 @@ class NewSilence(Timed):
 
 class NewWindow(Timed):
     stations: list[str]
+    every: Every | None = None
+    timezone: Timezone = "UTC"
+
+    def plan(self, now: float) -> Maintenance:
+        try:
+            start = parse_edge(self.start, self.every, self.timezone) if self.start else now
+            end = self.end and iso(parse_edge(self.end, self.every, self.timezone, start))
+            span = corrections.span(None, end, self.duration, start)
+            window = Maintenance(*span, frozenset(self.stations), self.every, self.timezone)
+            check_window(window)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        return window
 
 
 Body = TypeVar("Body", bound=Noted)
@@ -73,10 +89,6 @@ async def _do(request: web.Request, body: Noted, action: Callable[[sqlite3.Conne
     result = await monitor.journal.apply(lambda db: action(db, act))
     await monitor.take_orders()
     return result
-
-
-def _span(request: web.Request, body: Timed) -> tuple[float, float]:
-    return corrections.span(body.start, body.end, body.duration, request.app[DAEMON].monitor.clock.now())
 
 
 async def _end(request: web.Request, table: Literal["silences", "maintenance"]) -> web.Response:
@@ -110,7 +122,7 @@ async def list_silences(request: web.Request) -> web.Response:
 @routes.post("/api/v1/silences")
 async def add_silence(request: web.Request) -> web.Response:
     body = await _body(request, NewSilence)
-    span = _span(request, body)
+    span = corrections.span(body.start, body.end, body.duration, request.app[DAEMON].monitor.clock.now())
     silence = await _do(request, body, lambda db, act: orders.add_silence(db, body.match, *span, act))
     return web.json_response(silence.as_json())
 
@@ -123,16 +135,17 @@ async def end_silence(request: web.Request) -> web.Response:
 @routes.get("/api/v1/maintenance")
 async def list_windows(request: web.Request) -> web.Response:
     monitor = request.app[DAEMON].monitor
-    found = await monitor.read(lambda db: maintenance_windows(db, monitor.config))
-    return web.json_response({"windows": [window.as_json() for window in found]})
+    now = monitor.clock.now()
+    found = await monitor.read(lambda db: maintenance_windows(db, monitor.config, now))
+    return web.json_response({"windows": [window.as_json(now) for window in found]})
 
 
 @routes.post("/api/v1/maintenance")
 async def add_window(request: web.Request) -> web.Response:
-    body = await _body(request, NewWindow)
-    span = _span(request, body)
-    window = await _do(request, body, lambda db, act: orders.add_window(db, body.stations, *span, act))
-    return web.json_response(window.as_json())
+    body, now = await _body(request, NewWindow), request.app[DAEMON].monitor.clock.now()
+    plan = body.plan(now)
+    window = await _do(request, body, lambda db, act: orders.add_window(db, plan, act))
+    return web.json_response(window.as_json(now))
 
 
 @routes.delete("/api/v1/maintenance/{id:[0-9]{1,18}}")

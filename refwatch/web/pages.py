@@ -130,7 +130,9 @@ async def show_alerts(request: web.Request) -> web.Response:
         lambda db: {
             "past": [alert.as_json() for alert in alerts.resolved(db, _LISTED)],
             "silences": orders.silences(db, now),
-            "windows": [window for window in maintenance_windows(db, monitor.config) if window.end > now],
+            "windows": [
+                window for window in maintenance_windows(db, monitor.config, now) if any(window.plan.spans(now))
+            ],
             "actions": actions.recent(db, _LISTED),
         }
     )

@@ -1,7 +1,7 @@
 """The report of a period, as a document and as one HTML file that needs nothing else."""
 
 import sqlite3
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from importlib.resources import files
 
 from adapters.errors import InputError
@@ -38,8 +38,7 @@ def period_of(db: sqlite3.Connection, start: float | None, end: float | None) ->
 
 
 def document(db: sqlite3.Connection, config: Config, period: Interval) -> Document:
-    plan = config.plan()
-    plan = replace(plan, maintenance=plan.maintenance + orders.standing(db, period[1]).maintenance)
+    plan = orders.in_force(db, config.plan())
     outages, stints = lookups.outages_during(db, *period), lookups.stints_during(db, *period)
     installed = {unit.station for unit in record.installations(db) if unit.start < period[1]}
     names = sorted(installed | {name for name, station in plan.stations.items() if not station.retired})

@@ -5,6 +5,7 @@ from contextlib import closing
 
 from pydantic import TypeAdapter
 
+from adapters.storage.reloads import Answer
 from adapters.storage.schema import migrate
 from collector.alerts.book import Alert
 from collector.alerts.degradation import Trend
@@ -13,6 +14,7 @@ from collector.history.rows import FailureRow, InstallationRow, SpellRow
 from collector.record.blindness import BlindPeriod
 from collector.record.changes import Verdict
 from collector.record.installation import Installation, Stint
+from collector.record.maintenance import Maintenance
 from collector.record.outage import Evidence
 from collector.record.problems import Problem
 from collector.record.station import StationState
@@ -27,7 +29,9 @@ _DATACLASSES = {
     "installations": Installation,
     "outages.evidence": Evidence,
     "state.problems": Problem,
+    "state.reload_answer": Answer,
     "state.trends": Trend,
+    "state.windows": Maintenance,
     "stations": StationState,
     "stints": Stint,
     "verdicts": Verdict,

@@ -13,6 +13,7 @@ from collector.alerts.book import AlertBook, Condition
 from collector.alerts.notifier import Notifier, Pacing
 from collector.clock import ManualClock
 from collector.reading import PUSHED, Reading
+from collector.record.maintenance import Maintenance
 from tests.support.daemon import daemon_on, refwatch, settle
 from tests.support.network import HOUR, MINUTE, T0
 
@@ -146,7 +147,9 @@ async def test_an_inhibited_alert_waits_for_its_cause_to_end(start, webhook):
 async def test_a_maintenance_window_excuses_silence_even_after_it_is_over(start, webhook):
     async with start() as daemon:
         await run(daemon, 2 * MINUTE)
-        window = await order(daemon, lambda db, act: orders.add_window(db, ["A"], T0, T0 + 9 * HOUR, act))
+        window = await order(
+            daemon, lambda db, act: orders.add_window(db, Maintenance(T0, T0 + 9 * HOUR, frozenset("A")), act)
+        )
         await run(daemon, 20 * MINUTE, "")
         await order(daemon, lambda db, act: orders.end_now(db, "maintenance", window.id, act))
     async with start() as daemon:

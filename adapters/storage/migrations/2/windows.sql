@@ -1,0 +1,7 @@
+ALTER TABLE maintenance ADD COLUMN every TEXT;
+
+ALTER TABLE maintenance ADD COLUMN timezone TEXT NOT NULL DEFAULT 'UTC';
+
+ALTER TABLE maintenance ADD COLUMN since REAL;
+
+ALTER TABLE maintenance ADD COLUMN until REAL;
