@@ -37,6 +37,7 @@ class Found:
     files: list[FileRead] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    doubtful: list[LeftOut] = field(default_factory=list)  # notes that may tell of a failure, and are not counted
     sites: list[Site] = field(default_factory=list)  # they become rows once every file is read
 
     def leave_out(self, origin: Path | str, why: Exception | str) -> None:

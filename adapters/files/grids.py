@@ -1,19 +1,16 @@
-"""From a CSV, TSV or xlsx file to numbered rows of cells."""
+"""From a CSV or TSV file or a workbook to numbered rows of cells."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from adapters.errors import InputError
-from adapters.extras import needs_extra
 from adapters.files.hints import Hints
 from adapters.files.text import read_bytes, text_of
+from adapters.files.workbooks import Values, is_workbook, sheets_of
 
 MAX_BYTES = 64 * 2**20
 MAX_ROWS = 1_000_000
@@ -35,10 +32,8 @@ class Grid(NamedTuple):
 
 def grids(path: Path, hints: Hints) -> list[Grid]:
     data = read_bytes(path, MAX_BYTES)
-    if data.startswith(b"PK\x03\x04"):
-        return _sheets(path, data, hints.sheet)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or password-protected Excel file; save it as .xlsx or CSV")
+    if is_workbook(data):
+        return _sheets(path, sheets_of(path, data, MAX_BYTES), hints.sheet)
     text = text_of(path, data, hints.encoding)
     if text.count("\n") > MAX_ROWS + 100:
         raise InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows")
@@ -78,30 +73,14 @@ def _clean(text: str) -> str:
     return text[1:] if text.startswith("'") else text
 
 
-def _sheets(path: Path, data: bytes, wanted: str | None) -> list[Grid]:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError(f"save {path} as CSV, or add Excel support, which {needs_extra('xlsx')}") from None
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked <= MAX_BYTES:
-            with warnings.catch_warnings(action="ignore"):
-                sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
-    except Exception:  # openpyxl lets through whatever its parsers raise
-        raise InputError(f"{path} is not a readable .xlsx workbook; save it as .xlsx or CSV") from None
-    if unpacked > MAX_BYTES:
-        raise InputError(f"{path} unpacks to more than the limit of {MAX_BYTES // 2**20} MiB; save it as CSV")
-    chosen = [sheet for sheet in sheets if wanted is None or sheet.title.casefold() == wanted.casefold()]
+def _sheets(path: Path, sheets: dict[str, Values], wanted: str | None) -> list[Grid]:
+    chosen = [name for name in sheets if wanted is None or name.casefold() == wanted.casefold()]
     if not chosen:
-        raise InputError(f"{path} has no sheet '{wanted}'; it has: {', '.join(sheet.title for sheet in sheets)}")
-    for sheet in chosen:
-        sheet.reset_dimensions()  # some writers state a wrong size
-    return [Grid(_cells(path, sheet.iter_rows(values_only=True)), sheet=sheet.title) for sheet in chosen]
+        raise InputError(f"{path} has no sheet '{wanted}'; it has: {', '.join(sheets)}")
+    return [Grid(_cells(path, sheets[name]), sheet=name) for name in chosen]
 
 
-def _cells(path: Path, rows: Iterator[tuple[object, ...]]) -> Iterator[Row]:
+def _cells(path: Path, rows: Values) -> Iterator[Row]:
     try:
         for line, values in enumerate(rows, 1):
             if line > 2**20:  # more than a sheet can hold

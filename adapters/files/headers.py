@@ -19,8 +19,9 @@ _SYNONYMS = {
     "count": "quantity, qty, n, кількість, количество",
     "station": "station id, station code, site, site id, site code, mark, marker, marker name, station name, "
     "site name, станція, станция, пункт",
-    "model": "receiver model, receiver type, модель, type, receiver, тип",
-    "serial": "serial number, serial no, receiver serial, receiver serial number, s/n, серійний номер, серийный номер",
+    "model": "receiver model, receiver type, receiver name, модель, type, receiver, тип",
+    "serial": "serial number, serial no, receiver serial, receiver serial number, s/n, sn, receiver sn, "
+    "серійний номер, серийный номер",
     "group": "група, группа",
     "start": "start date, start time, date installed, installed, install date, installation date, installed on, "
     "from, date from, since, begin, in service since, встановлено, установлен, дата встановлення, дата установки, "
@@ -28,7 +29,8 @@ _SYNONYMS = {
     "end": "end date, end time, date removed, removed, removal date, removed on, to, date to, until, stop, "
     "знято, снят, дата зняття, дата снятия, кінець, конец",
     "reason": "removal reason, reason for removal, reason removed, end reason, cause, причина",
-    "note": "notes, comment, comments, remarks, description, примітка, примечание",
+    "note": "notes, comment, comments, remarks, remark, additional information, description, коментар, комментарий, "
+    "примітка, примечание",
 }
 _REMARK = re.compile(r"[(\[].*?[)\]]|, ?(?:h|utc|год|ч)\.?$")
 _OTHER_UNIT = re.compile(r"[(\[]\s*(?:d|days?|weeks?|months?|y|yrs?|years?|min|minutes|s|sec|seconds)\s*[)\]]")

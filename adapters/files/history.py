@@ -4,11 +4,11 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 
 from adapters.errors import InputError
 from adapters.files import installations, stations
+from adapters.files.account import failure_lines, left_out_lines
 from adapters.files.formats import FORMATS
 from adapters.files.formats.base import Candidate, Format
 from adapters.files.found import Asked, FileRead, Found
@@ -17,7 +17,9 @@ from adapters.files.spells import SPELLS, spells_in
 from adapters.files.table import Hints, Layout, Table, read_table
 from adapters.files.text import NoTable
 from adapters.files.unknown import foreign, known_formats, unknown_format
-from collector.history.rows import DATE_SLACK_S, InstallationRow, rows_as_of
+from collector.history.overlaps import overlap_notes, without_forgotten_removals
+from collector.history.respelling import respelled, suggestions
+from collector.history.rows import Rows, rows_as_of
 
 _RECOGNISED = (SPELLS, *stations.READINGS, *installations.INSTALLATIONS, *installations.FAILURES, *stations.STATIONS)
 KINDS: dict[str, tuple[Layout, ...]] = {
@@ -29,7 +31,6 @@ KINDS: dict[str, tuple[Layout, ...]] = {
 }
 _KIND_OF = {layouts[0].name: kind for kind, layouts in KINDS.items()}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-_LISTED_PER_REASON = 20
 
 
 def read_history(
@@ -52,14 +53,16 @@ def read_history(
         else:
             _take_from_folder(file, kind, found, asked)
     for form, files in claimed.items():
-        rows = form.read([path for _, path in files], asked, found)
-        found.files.append(FileRead(_named(list(dict.fromkeys(given for given, _ in files))), form.kind, rows, []))
+        count = form.read([path for _, path in files], asked, found)
+        found.files.append(FileRead(_named(list(dict.fromkeys(given for given, _ in files))), form.kind, count, []))
     take_sites(found, asked)
     _account_for_left_out(found, paths, strict)
-    told, found.rows = found.rows, rows_as_of(found.rows, until or now)
-    if later := len(told.installations) + len(told.failures) - len(found.rows.installations) - len(found.rows.failures):
+    told = respelled(found.rows, Rows(), found.notes)
+    told = replace(told, installations=without_forgotten_removals(told.installations, found.notes))
+    found.rows = rows = rows_as_of(told, until or now)
+    if later := len(told.installations) + len(told.failures) - len(rows.installations) - len(rows.failures):
         found.notes.append(f"Rows left out because they lie in the future, or after --until: {later:,}.")
-    _note_overlaps(found.rows.installations, found.notes)
+    found.notes += [*overlap_notes(rows.installations), *suggestions(rows), *failure_lines(found)]
     return found
 
 
@@ -116,7 +119,7 @@ def _take(table: Table, found: Found, until: float | None, now: float) -> None:
             found.notes.append(f"{table.path} has ages and not dates, so --until leaves out none of its hours.")
         found.rows.spells.extend(spells_in(table, until or now))
     elif kind == "installations":
-        found.rows.installations.extend(installations.installations_in(table, until or now, found.notes))
+        installations.take_installations(table, until or now, found)
     elif kind == "failures":
         found.rows.failures.extend(installations.failures_in(table, found.notes))
     elif kind == "stations":
@@ -127,34 +130,10 @@ def _take(table: Table, found: Found, until: float | None, now: float) -> None:
 
 
 def _account_for_left_out(found: Found, paths: list[Path], strict: bool) -> None:
-    origins: dict[str, list[str]] = defaultdict(list)
-    for origin, reason in found.left_out:
-        origins[reason].append(origin)
-    lines = []
-    for reason, here in origins.items():
-        lines += [f"{origin}: {reason}." for origin in here[:_LISTED_PER_REASON]]
-        if more := here[_LISTED_PER_REASON:]:
-            lines.append(f"{len(more):,} more, which --json lists: {reason}.")
-    rows = found.rows
+    lines, rows = left_out_lines(found), found.rows
     if not (rows.installations or rows.failures or rows.spells or found.stations or found.readings):
         if lines or not found.files:
             raise InputError("\n".join([f"there is no usable history in {_named(paths)}. {known_formats()}.", *lines]))
     elif strict and lines:
         raise InputError("\n".join(["--strict refuses these files, since this would be left out:", *lines]))
     found.notes += [f"Left out: {line}" for line in lines]
-
-
-def _note_overlaps(fitted: list[InstallationRow], notes: list[str]) -> None:
-    ordered = sorted(fitted, key=lambda row: (row.unit, row.start))
-    doubled = [
-        f"{first.unit} at {first.station} and {second.station}"
-        for first, second in pairwise(ordered)
-        if first.unit == second.unit
-        and first.station[:4].upper() != second.station[:4].upper()
-        and second.start < first.end - DATE_SLACK_S
-    ]
-    if doubled:
-        notes.append(
-            f"Units listed at two stations at once: {len(doubled)}, such as {doubled[0]}. "
-            "Each installation is taken to end when the next begins."
-        )

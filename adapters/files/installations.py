@@ -3,18 +3,22 @@
 import re
 from collections import Counter
 
+from adapters.files.failure_notes import take_notes
+from adapters.files.found import Found
 from adapters.files.grids import Cell
-from adapters.files.reasons import means_failure
+from adapters.files.reasons import Meaning, meaning_of, means_failure
 from adapters.files.serials import serials_in
+from adapters.files.sites import Entry
 from adapters.files.table import Layout, Table
 from collector.history.rows import FailureRow, InstallationRow
+from collector.history.watched import grouped
 
 _STILL_THERE = re.compile(
     r"present|current|now|ongoing|open|active|(still )?(installed|running|in service|in use)|\(?ccyy.*|0000-00-00.*|0"
     r"|дотепер|працює|работает",
     re.IGNORECASE,
 )
-_OF_AN_INSTALLATION = ("station", "model", "serial", "group", "start", "end", "reason", "failed")
+_OF_AN_INSTALLATION = ("station", "model", "serial", "group", "start", "end", "reason", "failed", "note")
 _FITTING = {"start": "date installed, installed, install date, installation date, installed on"}
 _FAILED_ON = "failure date, date of failure, failed on, failed at, date failed, failure time, дата відмови, дата отказа"
 _LOG_HEADINGS = {
@@ -51,13 +55,16 @@ FAILURES = (
 ANY_FAILURES = tuple(_log(who, f"{_ANY_TIME}, start, start date, start time, from") for who in ("station", "serial"))
 
 
-def installations_in(table: Table, known_until: float, notes: list[str]) -> list[InstallationRow]:
+def take_installations(table: Table, known_until: float, found: Found) -> None:
+    """Add the table's rows, and the failures that its comments tell of."""
     stations = table.filled("station", table.optional_names("station")) if table.has("station") else [""] * len(table)
     models, groups = table.optional_names("model"), table.optional_names("group")
     serials = serials_in(table)
     starts, ends = table.moments("start"), _ends(table)
-    verdicts = _verdicts(table, [end is not None for end in ends], "taken as no reason", notes)
-    found = []
+    verdicts = _verdicts(table, [end is not None for end in ends], "taken as no reason", found.notes)
+    comments = table.optional_texts("note")
+    meanings = [comment and meaning_of(comment) for comment in comments]
+    rows = []
     for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
         if end is not None and end < start:
             raise table.error(row, "end", "it is before the start")
@@ -65,11 +72,26 @@ def installations_in(table: Table, known_until: float, notes: list[str]) -> list
             raise table.error(row, "end", "the unit failed, so it needs the date on which it did")
         if not stations[row] and serials[row] is None:
             raise table.error(row, "serial", "without a station, a unit needs a real serial number")
-        last, verdict = (max(start, known_until), None) if end is None else (end, verdicts[row])
-        found.append(
+        verdict = False if verdicts[row] is None and meanings[row] is Meaning.REMOVAL else verdicts[row]
+        last, verdict = (max(start, known_until), None) if end is None else (end, verdict)
+        rows.append(
             InstallationRow(stations[row], models[row], serials[row], groups[row], start, last, end is None, verdict)
         )
-    return found
+    found.rows.installations.extend(rows)
+
+    def place(row: int) -> str:
+        """Without stations, the rows that bear on each other are those of one unit."""
+        return rows[row].site or serials[row] or ""
+
+    def entry(row: int) -> Entry:
+        origin, explained = f"{table.path}, line {table.lines[row]}", verdicts[row] is not None
+        words = comments[row] or ""
+        return Entry(origin, models[row] or "", serials[row] or "", starts[row], ends[row], words, explained=explained)
+
+    troubled = {place(row) for row, meaning in enumerate(meanings) if meaning in (Meaning.FAILURE, Meaning.DOUBT)}
+    for here in grouped((row for row in range(len(rows)) if place(row) in troubled), place).values():
+        here.sort(key=starts.__getitem__)
+        take_notes(stations[here[0]], [entry(row) for row in here], found, in_a_log=False)
 
 
 def failures_in(table: Table, notes: list[str]) -> list[FailureRow]:

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
+from adapters.files.failure_notes import take_notes
 from adapters.files.found import Asked, Found
-from adapters.files.sites import Entry, Site
+from adapters.files.sites import Entry, Site, is_blank
 from adapters.serials import real_serial
 from adapters.settings import MAX_NAME
 from collector.clock import DAY, iso
-from collector.history.rows import DATE_SLACK_S, InstallationRow
+from collector.history.rows import DATE_SLACK_S, InstallationRow, site_key
 
 
 def take_sites(found: Found, asked: Asked) -> None:
@@ -17,30 +19,35 @@ def take_sites(found: Found, asked: Asked) -> None:
     by_id: dict[str, list[Site]] = defaultdict(list)
     for site in sorted(found.sites, key=lambda site: _rank(site, asked.now), reverse=True):
         by_id[site.station[:4] if len(site.station) == 9 else site.station].append(site)
-    undated: dict[str, float] = {}
+    undated: dict[Path, Site] = {}
     repeats = []
     for namesakes in by_id.values():
         for station, (best, *others) in _told_apart(namesakes, found.notes):
-            rows = _take(best, station, _dated(best, found, asked.now), found, asked)
+            rows = _take(best, station, _dated(best, asked.now), found, asked)
             for other in others:
                 repeats.append(f"{station} in {other.path}")
                 rows += _take(other, station, _beyond(other, best, rows, found, asked.now), found, asked)
             if _prepared(best, asked.now) is None and any(row.in_place for row in rows):
-                undated[str(best.path)] = _known_until(best, asked.now)
+                undated[best.path] = best
     if repeats:
         found.notes.append(
             f"Older or second-hand lists of a site's receivers, which are not counted again: {len(repeats):,}, "
             f"such as {repeats[0]}."
         )
     if asked.until is None and found.sites:
-        found.notes += [
-            f"{path} does not say readably when it was prepared, so what it shows as installed counts up to the last "
-            f"date known from it, {iso(date)[:10]}."
-            for path, date in undated.items()
-        ]
+        for site in undated.values():
+            _note_undated(site, found, asked.now)
         dated = any(_prepared(site, asked.now) for site in found.sites)
         rule = "A receiver that a file shows as installed counts up to the day on which the file was prepared. "
         found.notes.append(f"{rule * dated}If the files were still true on a later date, give it with --until.")
+
+
+def _note_undated(site: Site, found: Found, now: float) -> None:
+    last = f"{iso(_known_until(site, now))[:10]}, the last date known from it"
+    if is_blank(site.written):
+        found.notes.append(f"{site.path} does not say when it was prepared, so it counts up to {last}.")
+    else:
+        found.leave_out(site.path, f"the time after {last}: `Date Prepared` {site.written[:40]!r} is no past day")
 
 
 def _prepared(site: Site, now: float) -> float | None:
@@ -65,9 +72,9 @@ def _told_apart(namesakes: list[Site], notes: list[str]) -> list[tuple[str, list
         else:
             same.append(site)
     names = [max((site.station for site in files), key=len) for files in places]
-    if len(set(names)) < len(names) or (len(names) > 1 and any(len(name) == 4 for name in names)):
-        domes = [next((site.domes for site in files if site.domes), "") for files in places]
-        names = [f"{name} {number}".strip() for name, number in zip(names, domes, strict=True)]
+    if len({site_key(name) for name in names}) < len(names):
+        domes = [next((site.domes for site in files if site.domes), None) for files in places]
+        names = [f"{name[:4]} {number or name[4:]}" for name, number in zip(names, domes, strict=True)]
         notes.append(f"Different sites share an id, and count apart as {' and '.join(names)}.")
     return list(zip(names, places, strict=True))
 
@@ -93,15 +100,15 @@ def _beyond(other: Site, best: Site, rows: list[InstallationRow], found: Found, 
         return []
     first = min((row.start for row in rows), default=now)
     last = max((min(row.end, _known_until(best, now)) if row.in_place else row.end for row in rows), default=0.0)
-    entries = _dated(other, found, now)
+    entries = _dated(other, now)
     beyond = [e for e in entries if (e.start or 0) >= last or (e.end or now) <= first]
     if other.is_log and len(beyond) < len(entries):
         found.leave_out(other.path, f"{best.path} is newer, and lists other receivers at {best.station} in those years")
     return beyond
 
 
-def _dated(site: Site, found: Found, now: float) -> list[Entry]:
-    """Return the usable entries in order of time, with blank dates taken from their neighbours."""
+def _dated(site: Site, now: float) -> list[Entry]:
+    """Return the entries in order of time, with blank dates taken from their neighbours, and any fault named."""
     starts = [entry.start for entry in site.entries if entry.start is not None]
     newest_first = 2 * sum(a > b for a, b in pairwise(starts)) >= len(starts)
     listed = site.entries[::-1] if newest_first else list(site.entries)
@@ -113,7 +120,7 @@ def _dated(site: Site, found: Found, now: float) -> list[Entry]:
     for entry in listed:
         places.append(place := entry.start or place)
     ordered = [entry for _, entry in sorted(zip(places, listed, strict=True), key=lambda pair: pair[0])]
-    usable = []
+    dated = []
     for entry, following in zip(ordered, [*ordered[1:], None], strict=True):
         start, end, fault = entry.start, entry.end, entry.fault
         if end is None or end > now + DAY:  # some write the year 2099 for "still there"
@@ -124,25 +131,25 @@ def _dated(site: Site, found: Found, now: float) -> list[Entry]:
             fault = "neither it nor the next entry says when it was removed"
         elif end is not None and end <= start - DAY:  # less is a date without its time of day
             fault = "it was removed before it was installed"
-        else:
-            usable.append(replace(entry, end=end and max(start, end)))
-            continue
-        found.leave_out(entry.origin, f"{f'the {entry.model[:40]}' if entry.model else 'this entry'}: {fault}")
-    return usable
+        dated.append(replace(entry, end=end and max(start or 0, end), fault=fault))
+    return dated
 
 
 def _take(site: Site, station: str, entries: list[Entry], found: Found, asked: Asked) -> list[InstallationRow]:
     known_until = asked.until or _known_until(site, asked.now)
     rows: list[InstallationRow] = []
     for entry in entries:
-        assert entry.start is not None
+        if entry.fault or entry.start is None:
+            found.leave_out(entry.origin, f"the {entry.model[:40] or 'entry'}: {entry.fault}")
+            continue
         model, serial = entry.model[:MAX_NAME] or None, real_serial(entry.serial[:MAX_NAME])
         end = entry.end or max(entry.start, known_until)
-        row = InstallationRow(station[:MAX_NAME], model, serial, None, entry.start, end, entry.end is None)
+        row = InstallationRow(station, model, serial, None, entry.start, end, entry.end is None)
         if rows and _carries_on(rows[-1], row):
             row = replace(row, start=rows.pop().start)
         rows.append(row)
     found.rows.installations.extend(rows)
+    take_notes(station, entries, found, in_a_log=True)
     return rows
 
 

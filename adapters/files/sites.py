@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from adapters.files.dates import NEVER, parse_date
@@ -23,17 +24,22 @@ class Entry:
     end: float | None
     note: str = ""
     fault: str | None = None  # why it cannot be used
+    explained: bool = False  # the reason for its removal is given outright, so no note can change it
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Site:
     path: Path
     station: str
     domes: str | None  # the monument's number, which tells apart two sites with one id
-    prepared: float | None  # when the file was written
+    written: str  # the date on which the file was prepared, as it gives it
     entries: list[Entry]
     other_dates: list[float] = field(default_factory=list)  # on which the file is known to have been kept up
     is_log: bool = True  # a log is first-hand; a processing package's list is made from logs
+
+    @cached_property
+    def prepared(self) -> float | None:
+        return next(iter(readable_dates(self.written)), None)
 
 
 def site_id(*names: str) -> str | None:
@@ -46,9 +52,14 @@ def domes_in(text: str) -> str | None:
     return match[0] if (match := _DOMES.search(text.upper())) else None
 
 
+def is_blank(text: str) -> bool:
+    """Whether a date is left out, or left as the form's placeholder."""
+    return bool(_NO_DATE.fullmatch(text))
+
+
 def form_date(text: str, day_first: bool | None = None) -> float | None:
     """Return the date in a field of a log, or None for the form's placeholder. Raises ValueError."""
-    if _NO_DATE.fullmatch(text):
+    if is_blank(text):
         return None
     # The form's brackets and its "Thh:mmZ" are often left around a real date.
     moment = parse_date(re.sub(r"T?(hh:mm)?Z?$", "", text.strip("()"), flags=re.IGNORECASE), day_first)

@@ -26,7 +26,7 @@ _HEADINGS = {
     "station": "station id, station code, site, site id, site code, mark, marker, id, code, marker name, "
     "station name, site name, name, станція, станция, пункт",
     "in_service_since": "in service, since, installed, date installed, install date, installation date, commissioned, "
-    "start, start date, встановлено, установлен",
+    "receiver date installed, start, start date, встановлено, установлен",
     "latitude": "lat, широта",
     "longitude": "lon, long, lng, довгота, долгота",
     "url": "host, hostname, ip, ip address",

@@ -26,6 +26,10 @@ def load(db: sqlite3.Connection) -> Rows:
     return Rows(**{name: _rows(db, table, kind) for name, (table, kind) in _TABLES.items()})
 
 
+def noted(db: sqlite3.Connection) -> list[FailureRow]:
+    return _rows(db, "imported_failures WHERE note IS NOT NULL", FailureRow)
+
+
 def _rows(db: sqlite3.Connection, table: str, kind: Any) -> list[Any]:
     flags = [field.name in _FLAGS for field in fields(kind)]
     return [
@@ -40,4 +44,9 @@ def store(db: sqlite3.Connection, rows: Rows) -> None:
         db.execute(f"DELETE FROM {table}")
         insert = f"INSERT INTO {table} VALUES ({', '.join('?' * len(columns))})"
         db.executemany(insert, map(attrgetter(*columns), getattr(rows, name)))
+    mark_changed(db)
+
+
+def mark_changed(db: sqlite3.Connection) -> None:
+    """Have a running daemon read the imported history again."""
     save_state(_REVISION, revision(db) + 1)(db)

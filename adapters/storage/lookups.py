@@ -4,7 +4,7 @@ import json
 import sqlite3
 from typing import Any
 
-from adapters.storage import record
+from adapters.storage import noted_failures, record
 from adapters.storage.database import load
 from adapters.storage.readings import ROLLED_UP, Rollup, Spread
 from adapters.storage.results import Result
@@ -56,12 +56,15 @@ def blind_periods(db: sqlite3.Connection) -> list[BlindPeriod]:
 
 
 def count_for_review(db: sqlite3.Connection) -> int:
-    return int(db.execute(f"SELECT count(DISTINCT {REVIEW_ITEM}) FROM outages WHERE {AWAITS_REVIEW}").fetchone()[0])
+    (watched,) = db.execute(f"SELECT count(DISTINCT {REVIEW_ITEM}) FROM outages WHERE {AWAITS_REVIEW}").fetchone()
+    return int(watched) + sum(outage.needs_review for outage in noted_failures.outages(db))
 
 
 def recently_judged(db: sqlite3.Connection, limit: int) -> list[Outage]:
     newest = "SELECT outage FROM verdicts WHERE by_operator ORDER BY id DESC LIMIT ?"
-    return record.outages(db, f"id IN ({newest})", (limit,))
+    ids = {outage_id for (outage_id,) in db.execute(newest, (limit,))}
+    noted = [outage for outage in noted_failures.outages(db) if outage.id in ids]
+    return noted + record.outages(db, f"id IN ({newest})", (limit,))
 
 
 def silent_with(db: sqlite3.Connection, outage: Outage, within: float) -> list[str]:

@@ -4,9 +4,10 @@ import sqlite3
 from dataclasses import astuple
 from typing import Any
 
-from adapters.storage import imports
+from adapters.storage import imports, noted_failures
 from adapters.storage.database import Write, dump, load, load_state
 from collector.history.merge import merge
+from collector.history.noted import judged
 from collector.history.spells import History
 from collector.record.blindness import BlindPeriod
 from collector.record.changes import Changes
@@ -85,7 +86,7 @@ def installations(db: sqlite3.Connection) -> list[Installation]:
 
 def history(db: sqlite3.Connection) -> History:
     """What refwatch saw, and what was imported."""
-    return merge(watched(db), imports.load(db)).history
+    return merge(watched(db), judged(imports.load(db), noted_failures.verdicts(db))).history
 
 
 def watched(db: sqlite3.Connection) -> History:

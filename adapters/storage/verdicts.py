@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from adapters.errors import InputError
 from adapters.settings import nearest
-from adapters.storage import backup, record
+from adapters.storage import backup, imports, noted_failures, record
 from collector.clock import spoken_time
 from collector.record.changes import Verdict
 from collector.record.outage import Cause, Outage
@@ -23,6 +23,7 @@ _ALL = ".all"  # after an outage's id: it, and those that fell silent with it
 def find_outage(db: sqlite3.Connection, outage_id: str) -> Outage:
     """Return the outage with this id, or the one that stands for a whole mass silence."""
     found = record.outages(db, "id = ?", (outage_id.removesuffix(_ALL),))
+    found = found or [each for each in noted_failures.outages(db) if each.id == outage_id]
     if not found:
         raise InputError(f"there is no outage '{outage_id}'; `refwatch outages` lists them")
     return _with_the_others(db, found[0]) if outage_id.endswith(_ALL) else found[0]
@@ -32,6 +33,12 @@ def list_outages(
     db: sqlite3.Connection, station: str | None = None, *, for_review: bool = False, limit: int = -1
 ) -> list[Outage]:
     """Return outages, oldest first. For review, those of one mass silence come as one unless a station is named."""
+    noted = [each for each in noted_failures.outages(db, station) if each.needs_review or not for_review]
+    found = sorted(noted + _watched_outages(db, station, for_review, limit), key=lambda outage: outage.start)
+    return found[-limit:] if limit > 0 else found
+
+
+def _watched_outages(db: sqlite3.Connection, station: str | None, for_review: bool, limit: int) -> list[Outage]:
     where = "(:station IS NULL OR station = :station)"
     if for_review and station is None:
         first = f"SELECT min(id) FROM outages WHERE {AWAITS_REVIEW} GROUP BY {REVIEW_ITEM}"
@@ -72,6 +79,8 @@ def give_verdict(db: sqlite3.Connection, outage_id: str, cause: Cause | None, no
     for each in outage.together or (outage.id,):
         db.execute("UPDATE outages SET operator_cause = ?, note = ? WHERE id = ?", (cause, note or None, each))
         db.execute(record.SAVE_VERDICT, Verdict(each, now, cause, True, True, note))
+    if outage.imported:
+        imports.mark_changed(db)
     return find_outage(db, outage_id)
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from collector.clock import DAY
 from collector.history.identities import same_serial
+from collector.history.noted import noted_id
 from collector.history.rows import DATE_SLACK_S, FailureRow
-from collector.history.watched import Watched, grouped
+from collector.history.watched import Watched
 from collector.record.installation import ImportedInstallation
 from collector.record.outage import Cause, Outage
 
@@ -31,8 +32,15 @@ def place(
     reports: list[Report], installations: list[ImportedInstallation], seen: Watched
 ) -> tuple[dict[int, list[Report]], list[FailureRow], list[FailureRow]]:
     """Return the reports by the index of their installation, the failures that fit none, and the disputed."""
-    at_station = grouped(range(len(installations)), lambda index: installations[index].station)
-    by_serial = grouped(range(len(installations)), lambda index: (installations[index].serial or "").upper())
+    stations = {report.failure.station for report in reports}
+    serials = {(report.failure.serial or "").upper() for report in reports if not report.failure.station}
+    at_station: dict[str, list[int]] = defaultdict(list)
+    by_serial: dict[str, list[int]] = defaultdict(list)
+    for index, each in enumerate(installations):
+        if each.station in stations:
+            at_station[each.station].append(index)
+        if serials and (serial := (each.serial or "").upper()) in serials:
+            by_serial[serial].append(index)
     placed: dict[int, list[Report]] = defaultdict(list)
     unplaced, disputed = [], []
     for report in reports:
@@ -72,9 +80,16 @@ def _distance(report: Report, installation: ImportedInstallation) -> float:
     )
 
 
+def _tells_of_removal(report: Report, installation: ImportedInstallation) -> bool:
+    """Whether it is dated by the unit's removal, and not by its failing."""
+    noted = report.failure.note is not None and not installation.in_place
+    return report.removal_of is not None or (noted and report.failure.time >= installation.last_seen)
+
+
 def as_outages(installation: ImportedInstallation, reports: list[Report]) -> list[Outage]:
     reports = sorted(reports, key=lambda report: report.failure.time)
-    last_logged = next((report.failure for report in reversed(reports) if report.removal_of is None), None)
+    logged = [report.failure for report in reports if not _tells_of_removal(report, installation)]
+    last_logged = logged[-1] if logged else None
     if installation.in_place and last_logged:  # it cannot have failed without being in service until then
         installation.last_seen = max(installation.last_seen, min(last_logged.time, installation.until))
     outages: list[Outage] = []
@@ -82,10 +97,10 @@ def as_outages(installation: ImportedInstallation, reports: list[Report]) -> lis
     for failure, _ in reports:
         start = min(max(failure.time, installation.first_seen), installation.last_seen)
         if start >= back + _SAME_FAILURE_S:
-            name = f"{installation.station}-i{-installation.number}.{len(outages) + 1}"
-            outages.append(
-                Outage(name, installation.station, start, installation=installation.number, reason="imported")
-            )
+            name, reason = f"{installation.station}-i{-installation.number}.{len(outages) + 1}", "imported"
+            if failure.note:
+                name, reason = noted_id(failure), f"imported: {failure.note}"
+            outages.append(Outage(name, installation.station, start, installation=installation.number, reason=reason))
         removed_soon = (
             not installation.in_place
             and installation.failed is not False

@@ -1,12 +1,9 @@
 """Which stations, models and units in an operator's files are the ones that refwatch watches."""
 
-import re
 from collections import defaultdict
 
-from collector.history.rows import InstallationRow
+from collector.history.rows import InstallationRow, site_key
 from collector.record.installation import ImportedInstallation, Installation
-
-_NINE_CHARACTER_ID = re.compile(r"[A-Z0-9]{4}00[A-Z]{3}")
 
 
 class Spellings:
@@ -14,12 +11,12 @@ class Spellings:
 
     def __init__(self, watched: list[Installation]) -> None:
         self._exact = {each.station for each in watched}
-        self._stations = {_station_key(each.station): each.station for each in watched}
+        self._stations = {site_key(each.station): each.station for each in watched}
         self._watched_models = sorted({each.model for each in watched if each.model})
         self._models = {model.upper(): model for model in self._watched_models}
 
     def station(self, name: str) -> str:
-        return name if name in self._exact else self._stations.setdefault(_station_key(name), name)
+        return name if name in self._exact else self._stations.setdefault(site_key(name), name)
 
     def model(self, name: str | None) -> str | None:
         if name is None:
@@ -27,11 +24,6 @@ class Spellings:
         if name.upper() not in self._models:
             self._models[name.upper()] = next((m for m in self._watched_models if same_model(m, name)), name)
         return self._models[name.upper()]
-
-
-def _station_key(name: str) -> str:
-    """Return the name in capitals, with an IGS id of nine characters for a first monument cut to four."""
-    return name.upper()[:4] if _NINE_CHARACTER_ID.fullmatch(name.upper()) else name.upper()
 
 
 def same_model(first: str | None, second: str | None) -> bool:

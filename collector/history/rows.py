@@ -1,7 +1,9 @@
 """Service history from an operator's files, as it was told. merge.py squares it with what refwatch saw."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from collector.clock import DAY, iso
 from collector.record.installation import unit_name
@@ -9,6 +11,19 @@ from collector.record.installation import unit_name
 NO_GROUP = "all"
 # Files give whole days, in some time zone: a day for each, and two dates this close may be one.
 DATE_SLACK_S = 2 * DAY
+_NINE_CHARACTER_ID = re.compile(r"[A-Z0-9]{4}00[A-Z]{3}")
+_LISTED = 20
+
+
+@lru_cache(maxsize=2**16)
+def site_key(station: str) -> str:
+    """Return the name in capitals, with an IGS id of nine characters for a first monument cut to four."""
+    return station.upper()[:4] if _NINE_CHARACTER_ID.fullmatch(station.upper()) else station.upper()
+
+
+def listing(items: list[str]) -> str:
+    """Return the items for a note about rows, or the first of them and how many more there are."""
+    return "; ".join(items[:_LISTED]) + (f"; and {len(items) - _LISTED:,} more" if len(items) > _LISTED else "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +38,10 @@ class InstallationRow:
     end: float  # when it was removed or, if it is in place, when that was last known
     in_place: bool
     failed: bool | None = None  # None: no reason is on record
+
+    @property
+    def site(self) -> str:
+        return site_key(self.station)
 
     @property
     def unit(self) -> str:
@@ -100,10 +119,12 @@ def absorb(old: Rows, new: Rows, now: float) -> tuple[Rows, Counter[str]]:
         earlier = installations.get(key := _installation_key(row))
         installations[key] = row if earlier is None else _better(earlier, row, now)
         count(earlier, installations[key])
-    failures = {(each.station, each.serial, each.time): each for each in old.failures}
+    failures = {_failure_key(each): each for each in old.failures}
     for failure in new.failures:
-        count(failures.get((failure.station, failure.serial, failure.time)), failure)
-        failures[failure.station, failure.serial, failure.time] = failure
+        told = failures.get(place := _failure_key(failure))
+        # What refwatch inferred never replaces what an operator said.
+        failures[place] = told if told and failure.note and not told.note else failure
+        count(told, failures[place])
     spells = _by_unit(old.spells)
     for (group, unit), rows in _by_unit(new.spells).items():
         before = spells.get((group, unit))
@@ -120,8 +141,19 @@ def absorb(old: Rows, new: Rows, now: float) -> tuple[Rows, Counter[str]]:
     ), tally
 
 
-def _installation_key(row: InstallationRow) -> tuple[str, str, float]:
-    return row.station.upper(), row.unit.upper(), row.start
+def _installation_key(row: InstallationRow) -> tuple[str, str, str, float]:
+    if row.serial is None:
+        return _upper(row.station), "", "", row.start
+    return _upper(row.station), _upper(row.model or ""), _upper(row.serial), row.start
+
+
+def _upper(text: str) -> str:
+    """A million keys are smaller if they share their text with the rows."""
+    return text if (upper := text.upper()) == text else upper
+
+
+def _failure_key(row: FailureRow) -> tuple[str, str | None, float]:
+    return site_key(row.station or ""), row.serial, row.time
 
 
 def _better(old: InstallationRow, new: InstallationRow, now: float) -> InstallationRow:

@@ -71,6 +71,10 @@ class Outage:
         return self.automatic_cause is None
 
     @property
+    def imported(self) -> bool:
+        return (self.installation or 0) < 0
+
+    @property
     def confirmed(self) -> bool:
         """Whether the cause is an operator's verdict or the receiver's own report, and so not inferred."""
         return self.operator_cause is not None or self.evidence.reported

@@ -61,7 +61,10 @@ def like_units(units: int, hours: float, failures: int) -> list["UnitSpell"]:
 
 def only_group(spells: list["UnitSpell"], group: str | None) -> list["UnitSpell"]:
     """Return the spells of the group that --group names, or all of them."""
-    chosen = [spell for spell in spells if group is None or spell.group.casefold() == group.casefold()]
+    from collector.record.models import spelling_in
+
+    name = group and spelling_in(sorted({spell.group for spell in spells}), group)
+    chosen = [spell for spell in spells if group is None or spell.group == name]
     if not chosen:
         raise InputError(f"there is no group '{group}'; there are: {', '.join(sorted({s.group for s in spells})[:30])}")
     return chosen

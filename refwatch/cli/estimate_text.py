@@ -114,9 +114,15 @@ def _print_overview(results: list[dict[str, Any]]) -> None:
             ("* " if doubted else "") + hours_text(result["calibrated"]["mttf"]["lower"]),
         ]
 
-    rows = [row(result) for result in results]
+    running = [row(result) for result in results if result["forecast"]["units"]]
+    gone = [row(result) for result in results if not result["forecast"]["units"]]
+    rows = running + gone
     header = ["Group", "Running", "Expect", "Spares", "Life at least", "Hours", "Failed", "Calibrated bound"]
-    print_table(header, rows, numbers_from=1)
+    if running:
+        print_table(header, running, numbers_from=1)
+    if gone:
+        say()
+        print_table(["No longer running", *header[4:]], ([cells[0], *cells[4:]] for cells in gone), numbers_from=1)
     if any(cells[3].startswith("†") for cells in rows):
         say("† The record is still short, so this rests on an assumption.")
     if any(cells[-1].startswith("*") for cells in rows):

@@ -50,4 +50,14 @@ def file_text(file: "FileRead") -> str:
 
 def account_of(found: "Found") -> dict[str, Any]:
     """Return the keys of a JSON answer that list in full what the notes may shorten."""
-    return {"left_out": [each._asdict() for each in found.left_out]}
+    from collector.clock import iso
+
+    return {
+        "left_out": [each._asdict() for each in found.left_out],
+        "noted_failures": [
+            {"station": f.station, "serial": f.serial, "time": iso(f.time), "note": f.note, "origin": f.origin}
+            for f in found.rows.failures
+            if f.note
+        ],
+        "doubtful_notes": [{"origin": origin, "note": note} for origin, note in found.doubtful],
+    }

@@ -8,14 +8,18 @@ from typing import Any, NamedTuple
 
 from adapters.errors import InputError
 from adapters.files.found import Found
-from adapters.storage import imports, record
+from adapters.storage import imports, noted_failures, record
 from collector.clock import spoken_time
 from collector.history.identities import Spellings
 from collector.history.merge import Merged, merge
+from collector.history.noted import judged, noted_id
+from collector.history.overlaps import without_forgotten_removals
+from collector.history.respelling import respelled
 from collector.history.rows import Conflict, FailureRow, InstallationRow, Rows, absorb
 from collector.history.spell_rows import all_spells
 from collector.history.spells import History, UnitSpell
 from collector.record.installation import Installation
+from collector.record.outage import Cause
 from refwatch.analysis.spells import by_group
 
 
@@ -23,6 +27,7 @@ class Baseline(NamedTuple):
     watched: History
     rows: Rows
     revision: int
+    verdicts: Mapping[str, Cause] = {}  # on the noted failures
 
 
 NO_BASELINE = Baseline(History([], [], []), Rows(), 0)
@@ -37,7 +42,7 @@ class Outcome:
 
 
 def baseline(db: sqlite3.Connection) -> Baseline:
-    return Baseline(record.watched(db), imports.load(db), imports.revision(db))
+    return Baseline(record.watched(db), imports.load(db), imports.revision(db), noted_failures.verdicts(db))
 
 
 def spells_of(found: Found, until: float | None, now: float) -> list[UnitSpell]:
@@ -57,36 +62,58 @@ def spells_in_files(found: Found, until: float | None, now: float) -> list[UnitS
         found.rows, installations=_with_groups(found.rows.installations, listed) + _in_service(listed, until or now)
     )
     merged = merge(NO_BASELINE.watched, absorb(Rows(), rows, now)[0])
-    _refuse_unplaced(merged.unplaced)
+    _refuse_unplaced([each for each in merged.unplaced if not each.note])
+    found.notes += [note for note in map(_fits_no_unit, merged.unplaced) if note not in found.notes]
     return all_spells(merged.history)
 
 
 def plan_import(found: Found, before: Baseline, stations: list[dict[str, Any]], afresh: bool, now: float) -> Outcome:
     """Work out what an import would store and change. `stations` are the config's, as rows of a station list."""
+    notes, old = list(found.notes), Rows() if afresh else before.rows
     new = replace(found.rows, installations=_with_groups(found.rows.installations, stations))
+    new = _without_idle_notes(respelled(new, old, notes), old, before.watched, notes)
     try:
-        rows, tally = absorb(Rows() if afresh else before.rows, new, now)
+        rows, tally = absorb(old, new, now)
     except Conflict as error:
         raise InputError(str(error)) from None
-    merged = merge(before.watched, rows)
-    earlier = merge(before.watched, before.rows)
-    notes = list(found.notes)
-    if unplaced := _newly(merged.unplaced, [] if afresh else earlier.unplaced):
+    rows = replace(rows, installations=without_forgotten_removals(rows.installations, notes))
+    merged = merge(before.watched, judged(rows, before.verdicts))
+    earlier = merge(before.watched, judged(before.rows, before.verdicts))
+    if unplaced := [each for each in _newly(merged.unplaced, [] if afresh else earlier.unplaced) if not each.note]:
         # A station that has not been heard yet brings its hours when it is.
         heard = {each.station for each in before.watched.installations}
         waiting = _in_service((each for each in stations if each["station"] not in heard), now)
         _refuse_unplaced(merge(before.watched, Rows(waiting, unplaced)).unplaced)
         notes.append(f"Failures that will count once refwatch has heard their station: {len(unplaced):,}.")
-    notes += [
-        f"The failure {_described(each)} is not counted: refwatch was watching then, and has none on record. "
-        "If it is right, use `refwatch outages reclassify` or `refwatch outages add`."
-        for each in _newly(merged.disputed, earlier.disputed)
-    ]
+    notes += map(_disputed, _newly(merged.disputed, earlier.disputed))
+    if any(each.note and noted_id(each) not in before.verdicts for each in new.failures):
+        notes.append("`refwatch outages --review` lists the unconfirmed failures, to `confirm` or `reclassify` each.")
     if any(row.unit is None for row in new.spells):
         notes.append(
             "Spells without a `unit` cannot be matched with the record, so they must be of other units or times."
         )
     return Outcome(rows, tally, _changes(earlier, merged), notes)
+
+
+def _without_idle_notes(new: Rows, old: Rows, watched: History, notes: list[str]) -> Rows:
+    """Return the rows without the noted failures that cannot count, which would only clutter the review."""
+    if not any(each.note for each in new.failures):
+        return new
+    merged = merge(watched, Rows(old.installations + new.installations, [each for each in new.failures if each.note]))
+    notes += [*map(_fits_no_unit, merged.unplaced), *map(_disputed, merged.disputed)]
+    counted = {outage.id for outage in merged.history.outages}
+    return replace(new, failures=[each for each in new.failures if not each.note or noted_id(each) in counted])
+
+
+def _fits_no_unit(failure: FailureRow) -> str:
+    return f"The failure {_described(failure)} is not counted: the files have that unit elsewhere by then."
+
+
+def _disputed(failure: FailureRow) -> str:
+    return (
+        f"The failure {_described(failure)} is not counted: refwatch was watching then, and has none on record. "
+        "If it is right, use `refwatch outages reclassify` or `refwatch outages add`."
+    )
 
 
 def _newly(failures: list[FailureRow], earlier: list[FailureRow]) -> list[FailureRow]:
@@ -97,7 +124,10 @@ def _newly(failures: list[FailureRow], earlier: list[FailureRow]) -> list[Failur
 def _with_groups(installations: list[InstallationRow], stations: Iterable[Mapping[str, Any]]) -> list[InstallationRow]:
     groups = {each["station"]: each["group"] for each in stations if each.get("group")}
     spellings = Spellings([Installation(station, 0, 0) for station in groups])
-    return [replace(row, group=row.group or groups.get(spellings.station(row.station))) for row in installations]
+    return [
+        replace(row, group=group) if not row.group and (group := groups.get(spellings.station(row.station))) else row
+        for row in installations
+    ]
 
 
 def _in_service(stations: Iterable[Mapping[str, Any]], until: float) -> list[InstallationRow]:

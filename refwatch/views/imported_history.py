@@ -25,7 +25,7 @@ class ImportedHistory:
                 History(  # imported installations have negative numbers
                     [unit for unit in whole.installations if unit.number < 0],
                     [stint for stint in whole.stints if stint.installation < 0],
-                    [outage for outage in whole.outages if (outage.installation or 0) < 0],
+                    [outage for outage in whole.outages if outage.imported],
                 ),
             )
         return self._kept[1]

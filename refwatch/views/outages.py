@@ -16,6 +16,7 @@ def full_outage_document(db: sqlite3.Connection, outage: Outage, down_after: flo
     before = readings.raw(db, outage.station, outage.start - down_after, outage.start, _MOST_LAST_READINGS)
     return outage.as_json() | {
         "evidence": {
+            "imported": outage.imported,
             "watched_s": evidence.watched_s,
             "blind_s": evidence.blind_s,
             "maintenance_s": evidence.maintenance_s,

@@ -10,7 +10,7 @@ from adapters.errors import InputError
 from adapters.files.formats.base import site_format
 from adapters.files.formats.fixed_columns import cells_in
 from adapters.files.found import Asked
-from adapters.files.sites import Entry, Site, domes_in, readable_dates
+from adapters.files.sites import Entry, Site, domes_in
 
 _RULER = re.compile(r"YYYY MM DD HH MM SS|[*.]+")
 _WRITTEN = re.compile(r"\d\d-[A-Z]{3}-\d{2,4}(?: \d\d:\d\d)?", re.IGNORECASE)
@@ -31,7 +31,7 @@ def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
         entries[" ".join(line[columns["STATION NAME"]].upper().split())].append(entry)
     if not entries:
         raise InputError("it has no rows under `TYPE 002: STATION INFORMATION`")
-    prepared = next(iter(readable_dates(*_WRITTEN.findall(text.lstrip().partition("\n")[0]))), None)
+    prepared = next(iter(_WRITTEN.findall(text.lstrip().partition("\n")[0])), "")
     dates = [date for here in entries.values() for entry in here for date in (entry.start, entry.end) if date]
     last = [max((date for date in dates if date <= asked.now), default=0.0)]
     for name, here in entries.items():

@@ -33,7 +33,7 @@ def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
     dates += readable_dates(*_WRITTEN.findall(text, 0, 2**14))
     last = [max((date for date in dates if date <= asked.now), default=0.0)]
     for station, here in entries.items():
-        yield Site(path, station, None, None, here, last, is_log=False)
+        yield Site(path, station, None, "", here, last, is_log=False)
 
 
 def _columns(heading: str) -> dict[str, slice]:

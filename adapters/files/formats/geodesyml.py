@@ -36,7 +36,7 @@ def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
         ]
         if not entries:
             raise InputError(f"it lists no `gnssReceiver` for {station}")
-        prepared = next(iter(readable_dates(_text(log, "datePrepared"))), None)
+        prepared = _text(log, "datePrepared")
         dates = (_value(each) for name in ("dateInstalled", "dateRemoved") for each in _named(log, name))
         others = readable_dates(*dates) + dates_in_name(path)
         yield Site(path, station, domes_in(_text(log, "iersDOMESNumber")), prepared, entries, others)

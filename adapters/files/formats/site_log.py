@@ -36,7 +36,7 @@ def _sites(path: Path, text: str, asked: Asked) -> list[Site]:
         )
         for line, fields in receivers.items()
     ]
-    prepared = next(iter(readable_dates(head.get("date prepared", ""))), None)
+    prepared = head.get("date prepared", "")
     others = readable_dates(*map(str.strip, _ANY_DATE.findall(text))) + dates_in_name(path)
     return [Site(path, station, domes_in(head.get("iers domes number", "")), prepared, entries, others)]
 
