@@ -75,10 +75,10 @@ def give_verdict(db: sqlite3.Connection, outage_id: str, cause: Cause | None, no
     outage = find_outage(db, outage_id)
     if cause is None and outage.end is None and outage.cause is Cause.UNKNOWN:
         raise InputError(f"{outage_id} has no cause to confirm yet; give it one with `reclassify`")
-    cause = cause or outage.cause
-    for each in outage.together or (outage.id,):
-        db.execute("UPDATE outages SET operator_cause = ?, note = ? WHERE id = ?", (cause, note or None, each))
-        db.execute(record.SAVE_VERDICT, Verdict(each, now, cause, True, True, note))
+    for each in [find_outage(db, member) for member in outage.together] or [outage]:
+        given = cause or each.cause
+        db.execute("UPDATE outages SET operator_cause = ?, note = ? WHERE id = ?", (given, note or None, each.id))
+        db.execute(record.SAVE_VERDICT, Verdict(each.id, now, given, True, True, note))
     if outage.imported:
         imports.mark_changed(db)
     return find_outage(db, outage_id)

@@ -97,7 +97,7 @@ def _station_down(record: Record, station: Station, now: float) -> Findings:
     elif state.last_alive is None:
         paths = station.paths
         watched = now - state.known_since - length(record.blindness.during(paths, state.known_since, now))
-        text = "It has never answered. Check its address with `refwatch probe`, or the feed that speaks for it."
+        text = "It has never given a reading. Check its address with `refwatch probe`, or the feed that speaks for it."
     else:
         return
     down_after = record.plan.rules.down_after
@@ -185,7 +185,7 @@ def _doubted_senders(station: Station, now: float) -> Findings:
                 "arrival. Check the sender's clock, and that its stamps are in UTC or name their time zone."
             )
             yield problem(source, "clock", f"The clock of {source} at {station.id} is wrong", text)
-    if (rivalry := station.state.rivalry) and now - rivalry.since <= station.rules.swap_within:
+    if (rivalry := station.state.rivalry) and station.watched and now - rivalry.since <= station.rules.failure_after:
         text = (
             f"The serial numbers {' and '.join(rivalry.serials)} alternate, and only "
             f"{station.installations[-1].serial} is on record meanwhile. Give each receiver a station id of its own."

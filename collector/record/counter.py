@@ -89,7 +89,7 @@ def prove(before: Counts, after: Counts, start: float, end: float) -> Proof | No
     pairs = [(before[source], after[source]) for source in after if source in before]
     proofs = [_partial(old, new, start, end) for old, new in pairs if not kept_running(old, new, gap)]
     # A coarse counter cannot gainsay a finer one, nor see into a gap that is shorter than its step.
-    if running and not proofs:
+    if running and not proofs and any(count.uptime_s for count in after.values()):
         return Proof("ran", gap) if gap >= min(running) else Proof("coarse", 0.0)
     return max(proofs, key=lambda proof: proof.seconds, default=None)
 

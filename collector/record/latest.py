@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from collector.clock import DAY
 from collector.reading import LABELS, MEASURES, Reading, Status
+from collector.record.plan import Rules
 
 VALUES = (*MEASURES, *LABELS)
-_KEPT_S = DAY  # after which a value that is no longer sent is dropped
+_KEPT_S = 2 * DAY  # after which a measure that is no longer sent is dropped; a label may be sent only at boot
 _values_of = attrgetter(*VALUES)
 
 
@@ -34,15 +35,20 @@ class Latest(NamedTuple):
         return self._replace(time=self.time + seconds, ages=ages, status_time=stated)
 
 
-def status_of(reading: Reading, known: Latest | None, time: float, down_after: float) -> Status:
-    """Return the status that a message stands for, which may be an earlier one's if it states none."""
-    if reading.says_status or known is None or time < known.time or known.reading.status == "offline":
-        return reading.status
+def status_of(reading: Reading, known: Latest | None, time: float, rules: Rules) -> Status:
+    """Return the status that a message which states none stands for: `ok`, or the one that its source last stated."""
+    if known is None or time < known.time or known.reading.status in ("ok", "offline"):
+        return "ok"
     if reading.serial and known.reading.serial not in (None, reading.serial):
-        return reading.status
-    # A sender that never says `ok` has no other way to take back what it said than to leave it out.
-    lingers = known.reading.status == "degraded" and time - (known.status_time or known.time) <= down_after
-    return known.reading.status if known.says_ok or lingers else reading.status
+        return "ok"
+    if known.says_ok:
+        return known.reading.status
+    # A sender that never says `ok` takes a status back by leaving it out of the kind of message that bore it.
+    stated = known.status_time or known.time
+    given = [name for name in MEASURES if getattr(reading, name) is not None]
+    same_kind = any(getattr(known.reading, name) is not None and known.age(name).time == stated for name in given)
+    lasts = rules.failure_after if known.reading.status == "failed" else rules.down_after
+    return "ok" if same_kind or not given or time - stated > lasts else known.reading.status
 
 
 def adds_to(known: Latest, reading: Reading) -> bool:
@@ -80,7 +86,7 @@ def _with_values(newer: Latest, older: Latest, *, keep_rhythm: bool) -> Latest:
             continue
         age = older.age(name)
         if new is None or age.time > newer.age(name).time:
-            if newer.time - age.time <= _KEPT_S:
+            if name in LABELS or newer.time - age.time <= _KEPT_S:
                 taken[name], ages[name] = old, age
         elif not keep_rhythm:
             ages[name] = Age(newer.time, newer.time - age.time)

@@ -15,27 +15,23 @@ _SLOWEST_RHYTHM_S = HOUR
 
 def note_supply(station: Station, source: str, on_battery: bool, time: float) -> None:
     """Keep since when the station has been on battery, and whether it has any other supply."""
-    state = station.state
+    state, known = station.state, station.state.latest.get(source)
     if not on_battery:
-        state.battery_since, state.had_mains = None, True
-    elif state.battery_since is None:
+        state.battery_since, state.mains = None, "stated"
+        return
+    # Some senders mention the battery only while they run on it.
+    if state.mains != "stated" and known and station.installations and not _fresh(station, "on_battery", known.time):
+        state.battery_since = None
+        if time - station.installations[0].first_seen > station.rules.down_after:
+            state.mains = "implied"
+    if state.battery_since is None:
         state.battery_since = time
-        # Some senders mention the battery only while they run on it.
-        known = state.latest.get(source)
-        if known and not known.reading.on_battery and station.installations:
-            state.had_mains |= time - station.installations[0].first_seen > station.rules.down_after
 
 
 def was_low(station: Station, time: float) -> bool:
     """Whether the values that were still fresh at this time show low power."""
-    sources, down_after = station.sources, station.rules.down_after
-    fresh: dict[str, Any] = {}
-    for name in ("voltage_v", "on_battery"):
-        if source := latest.best(sources, name, down_after):
-            age = source.age(name)
-            if time - age.time <= down_after + min(age.every, _SLOWEST_RHYTHM_S):
-                fresh[name] = getattr(source.reading, name)
-    return is_low(station, Reading(station.id, **fresh), time)
+    values = {name: _fresh(station, name, time) for name in ("voltage_v", "on_battery")}
+    return is_low(station, Reading(station.id, **values), time)
 
 
 def is_low(station: Station, reading: Reading, time: float) -> bool:
@@ -46,6 +42,20 @@ def is_low(station: Station, reading: Reading, time: float) -> bool:
     if not reading.on_battery:
         return False
     lasted = 0.0 if state.battery_since is None else time - state.battery_since
-    if state.had_mains:
+    if state.mains:
         return lasted <= _LONGEST_BACKUP_S
     return reading.voltage_v is None and lasted <= DAY
+
+
+def _fresh(station: Station, name: str, time: float) -> Any:
+    """Return the station's value, or None if by this time its next mention was overdue."""
+    down_after = station.rules.down_after
+    source = latest.best(station.sources, name, down_after)
+    if source is None:
+        return None
+    age = source.age(name)
+    # A sender that says when the mains is back need say only once that it has gone.
+    stands = name == "on_battery" and station.state.mains == "stated" and source.time >= time - down_after
+    if stands or time - age.time <= down_after + min(age.every, _SLOWEST_RHYTHM_S):
+        return getattr(source.reading, name)
+    return None

@@ -28,7 +28,7 @@ def is_of_a_rival(station: Station, source: str, serial: str, time: float) -> bo
 
 
 def _alternating(station: Station, source: str, serial: str, time: float) -> list[str]:
-    """Return the serials that take turns, if this one is back with no silence within `swap_within` of its swap."""
+    """Return the serials that take turns, if this one is back with no silence within `failure_after` of its swap."""
     sighting = station.state.serials.get(source)
     if station.open_outage or sighting is None or sighting.serial.upper() == serial:
         return []
@@ -37,9 +37,17 @@ def _alternating(station: Station, source: str, serial: str, time: float) -> lis
         serials.add((installation.serial or "").upper())
         if serial in serials:
             return sorted(serials - {""})
-        if time - installation.first_seen > station.rules.swap_within:
+        if time - installation.first_seen > station.rules.failure_after:
             break
     return []
+
+
+def is_new(station: Station, source: str, serial: str | None) -> bool:
+    """Whether this source has changed its serial, to one that is not the present unit's."""
+    sighting = station.state.serials.get(source)
+    if serial is None or sighting is None or not station.installations:
+        return False
+    return serial.upper() not in (sighting.serial.upper(), (station.installations[-1].serial or serial).upper())
 
 
 class Whereabouts:

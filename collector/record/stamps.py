@@ -177,7 +177,7 @@ def _has_stepped(clock: SenderClock, witness: Witness | None, time: float, now: 
     if delay.kind in ("catching_up", "proven"):
         return False
     on_time = now - time <= _slack(down_after)
-    if witness is not None:
+    if witness not in (None, "both"):  # a coarse counter keeps pace with anything
         return witness == "arrival" and (apart or on_time)
     # One late message after a silence is common: it was on its way when the link broke.
     suspect = delay.kind == "first" or clock.arrived - delay.steady_since >= _JITTER_S

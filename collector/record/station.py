@@ -1,7 +1,7 @@
 """One station as we know it: its latest signs of life, its units, and its recent history."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from collector.intervals import Interval
 from collector.reading import POLLED, PUSHED, Reading, Status
@@ -55,7 +55,7 @@ class StationState:
     unread: dict[str, float] = field(default_factory=dict)  # sources that answer with no reading, and when
     rivalry: Rivalry | None = None
     battery_since: float | None = None
-    had_mains: bool = False
+    mains: Literal["stated", "implied"] | None = None  # how we know that it is not always on battery
 
 
 @dataclass(slots=True)
@@ -165,6 +165,15 @@ class Station:
         """For each value that is known, the source that it is taken from."""
         sources, down_after = self.sources, self.rules.down_after
         return {name: source for name in VALUES if (source := latest.best(sources, name, down_after))}
+
+    @property
+    def older_values(self) -> dict[str, float]:
+        """When each value was given that the newest message did not mention."""
+        sources = self.sources
+        if len(sources) < 2 and not any(each.ages for each in sources):
+            return {}
+        newest = max(each.time for each in sources)
+        return {name: time for name, source in self.givers.items() if (time := source.age(name).time) < newest}
 
     def new_outage(self, start: float, end: float | None, evidence: Evidence) -> Outage:
         self.state.outage_count += 1

@@ -68,7 +68,7 @@ class Timeline:
         state, source = station.state, origin.source
         known = state.latest.get(source)
         if not reading.says_status:
-            reading = replace(reading, status=latest.status_of(reading, known, time, station.rules.down_after))
+            reading = replace(reading, status=latest.status_of(reading, known, time, station.rules))
         self.changes.readings.append(Stamped(time, source, reading))
         if station.own_plan.retired:
             return
@@ -77,7 +77,8 @@ class Timeline:
         if not news and known and time == known.time and latest.adds_to(known, reading):
             news = source not in state.failure_reports
         if news and reading.serial and serials.is_of_a_rival(station, source, reading.serial, time):
-            reading = Reading(station.id, reading.time)  # its counter and its values are not this unit's
+            # Its status, counter and values are not this unit's.
+            reading = Reading(station.id, reading.time, known.reading.status if known else "ok", says_status=False)
         if reading.status == "failed":
             self._failure_reported(station, origin, reading, time, now)
         elif reading.status == "offline":
@@ -148,10 +149,10 @@ class Timeline:
             self._trace(station, now)
 
     def _trace(self, station: Station, now: float) -> None:
-        """Judge again the swaps at the other stations that have had this station's unit."""
+        """Judge again the outages at the other stations that have had this station's unit."""
         for other in self.whereabouts.note(station):
-            for outage in other.outages:
-                if outage.evidence.swapped and self.whereabouts.moved_to(other, outage) == station.id:
+            for outage in (*other.outages, other.open_outage):
+                if outage and self.whereabouts.moved_to(other, outage) == station.id:
                     self._judge(other, outage, now)
 
     def _advance(
@@ -175,6 +176,11 @@ class Timeline:
         station.open_outage = None
         self._judge(station, outage, now, changed=True)
         station.keep(outage)
+        if swapped and outage.overruled and outage.operator_cause not in (Cause.REPLACED, Cause.MAINTENANCE):
+            # The verdict answered the silence, and knew of no swap.
+            swap = station.new_outage(outage.end, outage.end, Evidence(swapped=True))
+            self._judge(station, swap, now, changed=True)
+            station.keep(swap)
 
     @staticmethod
     def _restarted(station: Station, source: str, count: Count | None) -> bool:
@@ -272,7 +278,9 @@ class Timeline:
         if superseded or (state.last_alive is not None and time < state.last_alive - margin):
             self._failure_reported_late(station, time, now)
             return
-        if outage is None and (outage := self._relapse(station, time)):
+        if serials.is_new(station, origin.source, reading.serial):
+            self._sign_of_life(station, origin, reading, time, now)
+        elif outage is None and (outage := self._relapse(station, time)):
             station.outages.remove(outage)
             station.open_outage, outage.end = outage, None
         elif outage and self._is_answered(station, outage, time):

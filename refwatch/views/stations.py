@@ -35,6 +35,7 @@ def station_document(live: Record, station: Station) -> Document:
         "group": station.group,
         "last_alive": _time(station.state.last_alive),
         "reading": reading.as_json() if reading else None,
+        "value_times": {name: iso(time) for name, time in station.older_values.items()},
     }
 
 

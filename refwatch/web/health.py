@@ -9,7 +9,7 @@ from aiohttp import web
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from adapters.storage import outbox
+from adapters.storage import lookups, outbox
 from collector.clock import HOUR
 from refwatch.daemon.lifecycle import Daemon
 from refwatch.views.results import fleet_total, latest_estimates
@@ -33,7 +33,13 @@ async def ready(request: web.Request) -> web.Response:
 async def metrics(request: web.Request) -> web.Response:
     daemon = request.app[DAEMON]
     stored = await daemon.monitor.read(
-        lambda db: (outbox.backlog(db), outbox.rejected(db), latest_estimates(db), fleet_total(db))
+        lambda db: (
+            outbox.backlog(db),
+            outbox.rejected(db),
+            latest_estimates(db),
+            fleet_total(db),
+            lookups.count_for_review(db),
+        )
     )
     body = generate_latest(_Snapshot(daemon, *stored))
     return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
@@ -46,6 +52,7 @@ class _Snapshot:
     rejected: dict[str, int]
     estimates: list[dict[str, Any]]
     total: dict[str, Any] | None
+    to_review: int
 
     def collect(self) -> Iterator[Metric]:
         record, collection = self.daemon.monitor.record, self.daemon.collection
@@ -63,6 +70,7 @@ class _Snapshot:
         yield _family("stations", "Stations in each state.", ["state"], states)
         up = {(s.id, s.group): record.state_of(s) in ("up", "degraded") for s in record.stations.values() if s.watched}
         yield _family("station_up", "Whether a station is being heard.", ["station", "group"], up)
+        yield _family("outages_to_review", "Items that await a verdict.", [], {(): self.to_review})
         working = {courier.name: courier.trouble is None for courier in self.daemon.couriers}
         yield _family("destination_up", "Whether the last delivery worked.", ["destination"], working)
         yield _family("alerts_firing", "Alerts that are firing.", ["alertname"], firing)

@@ -20,7 +20,7 @@ STATES = {
     "down": ("▼", "Down", "Silent, and not counted as a failure"),
     "blind": ("?", "Blind", "refwatch cannot see it, so its silence says nothing"),
     "degraded": ("▲", "Degraded", "Answering, and reporting trouble"),
-    "waiting": ("○", "Waiting", "It has never answered"),
+    "waiting": ("○", "Waiting", "It has never given a reading"),
     "maintenance": ("■", "Maintenance", "Inside a maintenance window"),
     "up": ("●", "Up", "Answering"),
     "retired": ("–", "Retired", "No longer watched"),

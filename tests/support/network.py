@@ -3,7 +3,7 @@
 import sqlite3
 from dataclasses import replace
 
-from adapters.storage import readings, verdicts
+from adapters.storage import lookups, readings, verdicts
 from adapters.storage import record as tables
 from adapters.storage.database import save_state
 from adapters.storage.schema import migrate
@@ -105,6 +105,13 @@ class Network:
     @property
     def causes(self):
         return [outage.cause.value for outage in self.outages]
+
+    @property
+    def queue(self):
+        """The ids that await review."""
+        ids = [outage.id for outage in verdicts.list_outages(self.save(), for_review=True)]
+        assert len(ids) == lookups.count_for_review(self.db)
+        return ids
 
     @property
     def gaps(self):

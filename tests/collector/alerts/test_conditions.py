@@ -63,7 +63,7 @@ def test_maintenance_holds_back_a_limit_until_it_ends():
 @pytest.mark.parametrize(
     ("first", "phrase"),
     [
-        (None, "It has never answered."),
+        (None, "It has never given a reading."),
         ({}, "since 2026-01-01 00:00 UTC. Check the link and the power"),
         ({"on_battery": True}, "check the power first"),
     ],

@@ -1,0 +1,181 @@
+"""Power, blindness and an operator's verdict each excuse only so much."""
+
+import pytest
+
+from adapters.storage import verdicts
+from collector.record.outage import Cause
+from collector.record.plan import Plan, Rules
+from tests.support.network import DAY, HOUR, MINUTE, Network
+
+QUICK = Plan(Rules(failure_after=2 * HOUR))
+
+
+def storm(stations="ABCDE", heard="DE"):
+    net = Network(stations, QUICK).start(stations)
+    net.run(2 * HOUR, heard)
+    return net
+
+
+def firing(net):
+    return sorted((alert.condition.name, alert.labels.get("station")) for alert in net.book.firing)
+
+
+@pytest.mark.parametrize(("over", "queue"), [(0, []), (1, ["A-1"])])
+def test_a_power_outage_past_failure_after_comes_for_review_and_is_not_counted(over, queue):
+    net = Network(plan=QUICK).start(voltage_v=10)
+    net.silence(2 * HOUR + over)
+    assert (net.causes, net.failures, net.queue) == (["power"], 0, queue)
+
+
+@pytest.mark.parametrize(("booted_ago", "queue"), [(HOUR, []), (HOUR - MINUTE, ["A-1"]), (10 * DAY + 4 * HOUR, [])])
+def test_what_the_counter_vouches_for_needs_no_excuse(booted_ago, queue):
+    net = Network(plan=QUICK).start(voltage_v=10)
+    net.silence(3 * HOUR)
+    net.reboot(ago=booted_ago)
+    assert net.meet().queue == queue
+
+
+@pytest.mark.parametrize(("cause", "failures"), [(None, 0), (Cause.FAILURE, 1)])
+def test_a_verdict_takes_it_off_the_queue(cause, failures):
+    net = Network(plan=QUICK).start(voltage_v=10)
+    net.silence(3 * HOUR)
+    net.judge("A-1", cause)
+    net.silence(HOUR)
+    assert (net.queue, net.failures) == ([], failures)
+
+
+@pytest.mark.parametrize(("volts", "cause"), [(13.2, "failure"), (11.03, "failure"), (11.02, "power")])
+def test_at_a_site_that_is_always_on_battery_only_the_voltage_shows_low_power(volts, cause):
+    net = Network(plan=QUICK).start(on_battery=True, voltage_v=volts)
+    net.silence(3 * HOUR)
+    assert (net.causes, net.queue) == ([cause], ["A-1"])
+
+
+@pytest.mark.parametrize(("over", "cause"), [(0, "power"), (1, "unknown")])
+@pytest.mark.parametrize(("mains", "lasts"), [(True, 7 * DAY), (False, DAY)])
+def test_a_battery_that_lasts_is_being_charged(mains, lasts, over, cause):
+    net = Network(plan=Plan(Rules(down_after=6 * HOUR))).meet(on_battery=not mains).meet(on_battery=True)
+    net.restart()
+    net.run(lasts + over, on_battery=True)
+    net.silence(7 * HOUR)
+    assert net.causes == [cause]
+
+
+def test_each_cut_is_new_at_a_sender_that_mentions_the_battery_only_while_it_is_on_it():
+    net = Network(plan=Plan(Rules(down_after=HOUR))).meet()
+    for _ in range(2):
+        net.run(8 * DAY, voltage_v=13)
+        net.run(HOUR, voltage_v=12.4, on_battery=True)
+    net.silence(2 * HOUR)
+    assert net.causes == ["power"]
+
+
+@pytest.mark.parametrize(("over", "queue"), [(0, []), (1, ["A-1.all"])])
+def test_a_mass_silence_past_failure_after_is_one_item(over, queue):
+    net = storm()
+    net.run(over, "DE")
+    assert (net.causes, net.failures, net.queue) == (["blind"] * 3, 0, queue)
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_station_that_dies_later_while_another_is_heard_is_judged_on_its_own(restarts):
+    net = storm()
+    if restarts:
+        net.restart()
+    net.run(3 * HOUR, "E")
+    assert [net.state(station) for station in "ABCDE"] == ["blind"] * 3 + ["failed", "up"]
+    assert net.queue == ["A-1.all", "D-1"]
+    assert firing(net) == [("CollectorBlind", None), ("ReceiverFailed", "D"), ("StationDown", "D")]
+
+
+@pytest.mark.parametrize(("later", "cause"), [(10 * MINUTE, "blind"), (11 * MINUTE, "failure")])
+def test_a_station_joins_a_mass_silence_only_within_twice_down_after(later, cause):
+    net = Network("ABCDE", QUICK).start("ABCDE")
+    net.run(later, "DE")
+    net.run(3 * HOUR, "E")
+    assert net.causes[-1] == cause
+
+
+def test_a_cut_of_the_survivors_link_is_no_failure_of_theirs():
+    net = storm()
+    net.silence(3 * HOUR)
+    assert (net.failures, firing(net)) == (0, [("CollectorBlind", None)])
+    net.run(MINUTE, "DE")
+    assert (net.queue, net.hours("D")) == (["A-1.all"], 6.02)
+
+
+def test_a_station_that_died_before_a_mass_silence_is_not_excused_by_it():
+    net = Network("ABCDEF", QUICK).start("ABCDEF")
+    net.run(HOUR, "BCDEF")
+    net.run(2 * HOUR, "EF")
+    assert (net.state("A"), net.state("B")) == ("failed", "blind")
+
+
+def test_a_station_that_stays_away_when_the_others_are_back_is_judged_from_then():
+    net = storm()
+    net.run(2 * HOUR, "BCDE")
+    assert net.failures == 0
+    net.run(10 * MINUTE, "BCDE")
+    assert (net.state("A"), net.queue) == ("failed", ["A-1"])
+
+
+def test_a_verdict_on_the_item_answers_all_that_were_not_judged_singly():
+    net = storm()
+    net.run(MINUTE, "DE")
+    net.judge("A-1", Cause.FAILURE)
+    (item,) = verdicts.list_outages(net.save(), for_review=True)
+    assert item.together == ("B-1", "C-1")
+    net.judge(item.id, Cause.POWER)
+    assert ({o.station: o.cause for o in net.outages}, net.queue) == ({"A": "failure", "B": "power", "C": "power"}, [])
+
+
+def test_confirming_the_item_leaves_each_outage_its_own_cause():
+    net = Network("ABCD", QUICK).start("ABCD").meet("B", voltage_v=10)
+    net.silence(3 * HOUR)
+    net.judge(*net.queue, None)
+    assert (sorted(net.causes), net.queue) == (["blind", "blind", "blind", "power"], [])
+
+
+@pytest.mark.parametrize(("values", "queue"), [({}, []), ({"uptime_s": None}, ["A-1.all"])])
+def test_a_long_stop_of_the_daemon_is_one_item_unless_the_counters_ran(values, queue):
+    net = Network("ABC", QUICK).start("ABC", **values)
+    net.restart(after=DAY)
+    net.run(MINUTE, "ABC", **values)
+    assert net.queue == queue
+
+
+@pytest.mark.parametrize(
+    ("verdict", "causes"),
+    [(Cause.POWER, ["power", "failure"]), (Cause.LINK, ["link", "failure"]), (Cause.FAILURE, ["failure"])],
+)
+def test_a_failure_that_is_reported_after_a_verdict_is_a_new_one(verdict, causes):
+    net = Network().start()
+    net.silence(HOUR)
+    net.judge("A-1", verdict)
+    net.restart()
+    net.reboot()
+    net.run(HOUR, status="failed")
+    assert (net.causes, net.failures, net.alerts("ReceiverFailed")) == (causes, 1, ["firing"])
+
+
+@pytest.mark.parametrize(("between", "failures"), [("failed", 0), ("ok", 1)])
+def test_a_report_that_was_overruled_is_new_only_after_the_source_has_said_otherwise(between, failures):
+    net = Network().start().meet(status="failed")
+    net.judge("A-1", Cause.MAINTENANCE)
+    net.run(MINUTE, status=between)
+    net.run(HOUR, status="failed")
+    assert net.failures == failures
+
+
+@pytest.mark.parametrize(
+    ("verdict", "queue"), [(Cause.POWER, ["A-2"]), (Cause.MAINTENANCE, []), (Cause.REPLACED, []), (Cause.FAILURE, [])]
+)
+def test_a_swap_that_the_verdict_knew_nothing_of_comes_for_review(verdict, queue):
+    net = Network().start(serial="1")
+    net.silence(DAY)
+    net.judge("A-1", verdict)
+    net.run(HOUR, serial="2")
+    assert (net.queue, net.hours()) == (queue, 1.98)
+    if queue:
+        net.judge("A-2", Cause.FAILURE)
+        assert [spell.failure is not None for spell in net.spells] == [True, False]
