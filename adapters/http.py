@@ -1,6 +1,7 @@
 """HTTP to servers that may be slow, broken or endless."""
 
 import asyncio
+import errno
 import json
 import os
 import socket
@@ -8,6 +9,7 @@ import ssl
 import zlib
 from base64 import b64encode
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
@@ -30,6 +32,13 @@ _MAX_REDIRECTS = 3
 _REDIRECTS = (301, 302, 303, 307, 308)
 # A proxy or a modem says these on behalf of a server that it cannot reach.
 _GATEWAY_ERRORS = (502, 503, 504)
+_COMPRESSED = ("gzip", "x-gzip", "deflate")
+_GZIP_MEMBERS = 100
+_GZIP_START = b"\x1f\x8b"
+
+
+class Dropped(Unreachable):
+    """A request came to nothing, though it may have reached the server."""
 
 
 class HttpSettings(TlsSettings):
@@ -111,7 +120,7 @@ class HttpClient:
             if link:
                 link.close()
             if isinstance(error, OSError):
-                raise _explain(error, bool(link and link.received), self._timeout) from None
+                raise explain(error, bool(link and link.received), self._timeout) from None
             raise
 
     def _url(self, path: str) -> URL:
@@ -146,7 +155,7 @@ class HttpClient:
                 return reply
         except (aiohttp.ClientError, OSError, ValueError) as error:
             trace.note(f"{method} {url} {'timed out' if isinstance(error, TimeoutError) else 'failed'}")
-            raise _explain(error, answered, self._timeout) from None
+            raise explain(error, answered, self._timeout) from None
 
     async def close(self) -> None:
         if self._short_cut:
@@ -178,15 +187,28 @@ class HttpClient:
             body += chunk
             if len(body) > self._max_bytes:
                 raise Unreadable(too_large)
-        if response.headers.get("Content-Encoding", "").lower() not in ("gzip", "deflate"):
+        if not body or response.headers.get("Content-Encoding", "").strip().lower() not in _COMPRESSED:
             return bytes(body)
-        try:
-            plain = zlib.decompressobj(zlib.MAX_WBITS | 32).decompress(body, self._max_bytes + 1)
-        except zlib.error:
-            raise Unreadable("the compressed reply is corrupt") from None
+        plain = _decompress(bytes(body), self._max_bytes + 1)
         if len(plain) > self._max_bytes:
             raise Unreadable(too_large)
         return plain
+
+
+def _decompress(body: bytes, most: int) -> bytes:
+    """Return up to `most` bytes from gzip, zlib or bare deflate, which servers send under each other's names."""
+    for window in (zlib.MAX_WBITS | 32, -zlib.MAX_WBITS):
+        plain, rest = bytearray(), body
+        with suppress(zlib.error):
+            for _ in range(_GZIP_MEMBERS):
+                stream = zlib.decompressobj(window)
+                plain += stream.decompress(rest, most - len(plain))
+                if not stream.eof and len(plain) < most:
+                    raise Unreadable("the compressed reply broke off")
+                rest = stream.unused_data
+                if len(plain) == most or not rest.startswith(_GZIP_START):  # gzip may come in several members
+                    return bytes(plain)
+    raise Unreadable("the compressed reply is corrupt")
 
 
 def _transcribe(
@@ -209,12 +231,12 @@ def _same_server_redirect(url: URL, reply: Reply) -> URL | None:
     return target if target.host == url.host and (same or upgraded) else None
 
 
-def _explain(error: Exception, answered: bool, timeout: float) -> Unreachable | Unreadable:
+def explain(error: Exception, answered: bool, timeout: float) -> Unreachable | Unreadable:
     """Return our own error for a failed request. aiohttp's would quote the URL, and so any secret in it."""
     if isinstance(error, TimeoutError):
         if answered:
             return Unreadable(f"the reply was not complete after {timeout:g} s")
-        return Unreachable(f"no reply within {timeout:g} s")
+        return Dropped(f"no reply within {timeout:g} s")
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
         return Unreadable(UNTRUSTED)
     if isinstance(error, aiohttp.ClientSSLError | ssl.SSLError):
@@ -226,7 +248,8 @@ def _explain(error: Exception, answered: bool, timeout: float) -> Unreachable | 
     if isinstance(error, aiohttp.ClientConnectorDNSError | socket.gaierror):
         return Unreachable("its host name does not resolve")
     if isinstance(error, OSError) and error.errno:
-        return Unreachable(os.strerror(error.errno).lower())
+        kind = Dropped if error.errno in (errno.ECONNRESET, errno.EPIPE) else Unreachable
+        return kind(os.strerror(error.errno).lower())
     if isinstance(error, ValueError):
         return Unreachable("the request could not be formed; check the URL and the headers")
-    return Unreachable("the connection closed without a reply")
+    return Dropped("the connection closed without a reply")

@@ -10,8 +10,9 @@ from pydantic import model_validator
 
 from adapters.settings import LocalFile, Table
 
-UNTRUSTED = "its TLS certificate is not trusted; set `ca_file`, or `verify_tls = false`"
+UNTRUSTED = "its TLS certificate is not trusted, or is for another name; set `ca_file`, or `verify_tls = false`"
 HANDSHAKE_FAILED = "the TLS handshake failed; check the scheme, or set `legacy_tls = true`"
+_LEGACY_SERVER_CONNECT = 0x4  # for servers from before RFC 5746; `ssl` names it only from Python 3.12
 
 
 class TlsSettings(Table):
@@ -37,13 +38,17 @@ class TlsSettings(Table):
 @cache  # loading the system's certificates takes too long to repeat for each receiver
 def _context(verify: bool, legacy: bool, ca: Path | None, cert: Path | None, key: Path | None) -> ssl.SSLContext:
     context = ssl.create_default_context(cafile=ca)
+    # Python 3.13 turns on the first, which refuses a CA from a plain `openssl req -x509`, and the second, by which
+    # `ca_file` may hold an intermediate. One config must mean the same on every version.
+    context.verify_flags = context.verify_flags & ~ssl.VERIFY_X509_STRICT | ssl.VERIFY_X509_PARTIAL_CHAIN
     if not verify:
         context.check_hostname = False
         context.verify_mode = ssl.CERT_NONE
     if legacy:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             context.minimum_version = ssl.TLSVersion.TLSv1
-        context.set_ciphers("DEFAULT:@SECLEVEL=0")
+        context.set_ciphers("ALL:!aNULL:!eNULL:@SECLEVEL=0")
+        context.options |= _LEGACY_SERVER_CONNECT
     if cert:
         context.load_cert_chain(cert, key, password="")
     return context

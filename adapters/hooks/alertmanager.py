@@ -7,6 +7,7 @@ from typing import Any
 from adapters.hooks.base import Hook
 from adapters.hooks.over_http import HttpHook, HttpHookSettings, expect_success
 from adapters.http import Reply
+from adapters.settings import Delay
 from collector.clock import DAY, iso
 
 # Alertmanager resolves what it stops hearing of, and refwatch being down cures nothing.
@@ -14,12 +15,19 @@ _VALID_FOR_S = DAY
 
 
 class AlertmanagerSettings(HttpHookSettings):
+    # It notifies only when it flushes a group, by default each 5 minutes, and misses what comes and goes between.
+    hold_critical: Delay = 360.0
+
     def open(self, name: str) -> Hook:
         return Alertmanager(self)
 
 
 class Alertmanager(HttpHook):
     pulse_every = 60.0  # it keeps alerts in memory only
+
+    def __init__(self, settings: AlertmanagerSettings) -> None:
+        super().__init__(settings)
+        self.hold_critical = settings.hold_critical
 
     async def submit(self, payloads: list[str]) -> Reply:
         return await self._post([json.loads(payload) for payload in payloads])

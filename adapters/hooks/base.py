@@ -13,6 +13,7 @@ from collector.alerts.book import ALERT_NAMES, Severity
 
 class Hook(Destination):
     pulse_every: float | None = None
+    hold_critical = 0.0  # seconds for which it must see a critical alert firing, before it is told more
 
     async def pulse(self, firing: list[dict[str, Any]]) -> None:
         """For a service that must keep hearing from us. Never queued: a late pulse would mislead. Raises TryLater."""

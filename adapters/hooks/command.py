@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from adapters.delivery import Rejection, TryLater
+from adapters.delivery import Blame, Declined, Rejection, TryLater
 from adapters.hooks.base import Hook, HookSettings
 from adapters.hooks.notice import alertmanager_body
 from adapters.settings import LocalPath
@@ -58,15 +58,12 @@ class Command(Hook):
             async with asyncio.timeout(settings.timeout):
                 await asyncio.to_thread(process.communicate, alertmanager_body(self._name, payloads) + b"\n")
         except TimeoutError:
-            raise TryLater(f"the command was stopped after {settings.timeout:g} s") from None
+            raise Declined(f"the command was stopped after {settings.timeout:g} s") from None
         finally:
             if process.returncode is None:
                 await _kill(process)
-        reason = f"the command exited with {process.returncode}"
-        if process.returncode == _EX_DATAERR:
-            return [Rejection(payload, reason) for payload in payloads]
-        if process.returncode:
-            raise TryLater(reason)
+        if code := process.returncode:
+            raise Declined(f"the command exited with {code}", Blame.CERTAIN if code == _EX_DATAERR else Blame.POSSIBLE)
         return []
 
 

@@ -1,12 +1,11 @@
 """Alerts as MQTT messages."""
 
-import aiomqtt
 from pydantic import field_validator
 
-from adapters.delivery import Rejection, TryLater
+from adapters.delivery import Rejection
 from adapters.hooks.base import Hook, HookSettings
 from adapters.hooks.notice import alertmanager_body
-from adapters.mqtt import BrokerSettings, explain
+from adapters.mqtt import BrokerSettings, Publisher
 
 
 class MqttHookSettings(HookSettings, BrokerSettings):
@@ -25,13 +24,12 @@ class MqttHookSettings(HookSettings, BrokerSettings):
 
 class MqttHook(Hook):
     def __init__(self, settings: MqttHookSettings, name: str) -> None:
-        self._settings = settings
+        self._publisher = Publisher(settings, settings.topic, settings.timeout)
         self._name = name
 
     async def send(self, payloads: list[str]) -> list[Rejection]:
         try:
-            async with self._settings.client(self._settings.timeout) as client:
-                await client.publish(self._settings.topic, alertmanager_body(self._name, payloads), qos=1)
-        except aiomqtt.MqttError as error:
-            raise TryLater(str(explain(error))) from None
+            await self._publisher.publish(alertmanager_body(self._name, payloads))
+        finally:
+            await self._publisher.close()  # notices are rare
         return []

@@ -1,10 +1,10 @@
 """One notice: alerts of one name, as a document for programs or as text for people."""
 
 import json
+import math
 from typing import Any
 
 _IN_FULL = 10
-_LISTED = 200
 
 
 def alertmanager_body(receiver: str, payloads: list[str]) -> bytes:
@@ -30,7 +30,8 @@ def alertmanager_body(receiver: str, payloads: list[str]) -> bytes:
     return json.dumps(body).encode()
 
 
-def title_and_text(payloads: list[str]) -> tuple[str, str]:
+def title_and_text(payloads: list[str], most: float = math.inf) -> tuple[str, str]:
+    """Return a notice for people. It names every alert, and gives as many in full as fit in `most` characters."""
     alerts = sorted((json.loads(payload) for payload in payloads), key=lambda alert: alert["status"])
     if len(alerts) == 1:
         title = _heading(alerts[0])
@@ -38,11 +39,20 @@ def title_and_text(payloads: list[str]) -> tuple[str, str]:
         statuses = [alert["status"] for alert in alerts]
         counts = ", ".join(f"{statuses.count(status)} {status}" for status in dict.fromkeys(statuses))
         title = f"{alerts[0]['labels']['alertname']}: {counts}"
-    paragraphs = [f"{_heading(alert)}\n{_detail(alert)}" for alert in alerts[:_IN_FULL]]
-    if rest := alerts[_IN_FULL:]:
-        names = [f"{a['labels'].get('station') or a['annotations']['summary']} ({a['status']})" for a in rest]
-        paragraphs.append(f"And {len(rest)} more: {', '.join(names[:_LISTED])}{'…' if len(rest) > _LISTED else '.'}")
-    return " ".join(f"[refwatch] {title}".split()), "\n\n".join(paragraphs)
+    title = " ".join(f"[refwatch] {title}".split())
+    for in_full in range(min(_IN_FULL, len(alerts)), 0 if len(alerts) == 1 else -1, -1):
+        text = _text(alerts[:in_full], alerts[in_full:])
+        if len(title) + len(text) <= most:
+            break
+    return title, text
+
+
+def _text(in_full: list[dict[str, Any]], rest: list[dict[str, Any]]) -> str:
+    paragraphs = [f"{_heading(alert)}\n{_detail(alert)}" for alert in in_full]
+    if rest:
+        names = ", ".join(f"{a['labels'].get('station') or a['annotations']['summary']} ({a['status']})" for a in rest)
+        paragraphs.append(f"And {len(rest)} more: {names}." if in_full else f"{names}.")
+    return "\n\n".join(paragraphs)
 
 
 def _heading(alert: dict[str, Any]) -> str:

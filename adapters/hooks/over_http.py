@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import SecretStr
 
-from adapters.delivery import REJECTED_FOR_GOOD, Rejection, TryLater, send_by_halves
+from adapters.delivery import Rejection, not_answered, not_taken
 from adapters.errors import SourceError
 from adapters.hooks.base import Hook, HookSettings
 from adapters.http import HttpClient, HttpSettings, Reply, revealed
@@ -27,17 +27,11 @@ class HttpHook(Hook):
         try:
             return await self._http.request(method, path, follow=False, headers=(headers or {}) | self._headers, **body)
         except SourceError as error:
-            raise TryLater(str(error)) from None
+            raise not_answered(error) from None
 
     async def send(self, payloads: list[str]) -> list[Rejection]:
-        return await send_by_halves(payloads, self._attempt)
-
-    async def _attempt(self, payloads: list[str]) -> str | None:
-        reply = await self.submit(payloads)
-        if reply.status in REJECTED_FOR_GOOD:
-            return f"HTTP {reply.status}"
-        expect_success(reply)
-        return None
+        expect_success(await self.submit(payloads))
+        return []
 
     async def close(self) -> None:
         await self._http.close()
@@ -45,4 +39,4 @@ class HttpHook(Hook):
 
 def expect_success(reply: Reply) -> None:
     if not 200 <= reply.status < 300:
-        raise TryLater(f"HTTP {reply.status}", reply.headers)
+        raise not_taken(reply)

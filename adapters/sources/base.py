@@ -19,12 +19,21 @@ class Harvest:
     source: str | None = None  # where a feed passes on what several sources said
 
 
+class Subscriptions(Protocol):
+    """The topic that each MQTT client id is subscribed to, across restarts. A broker does not tell."""
+
+    def topic(self, client_id: str) -> str | None: ...
+
+    def remember(self, client_id: str, topic: str) -> None: ...
+
+
 @dataclass(frozen=True, slots=True)
 class Context:
     name: str  # of the station, or of the feed
     clock: Clock
     timeout: float
     instance: str = ""  # identifies this installation of refwatch across restarts
+    subscriptions: Subscriptions | None = None
 
 
 class Polled(ABC):

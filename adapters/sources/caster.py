@@ -14,6 +14,7 @@ _CHUNK_SIZE = re.compile(rb"([0-9a-fA-F]{1,8})\s*(;.*)?")
 _NO_STREAM = "the caster has no data on this mountpoint"
 # Latitude, longitude, needs a position, is a network solution. Found by shape, since stray semicolons shift them.
 _PLACE = re.compile(r";\s*([-+]?\d{1,3}(?:[.,]\d*)?)?\s*;\s*([-+]?\d{1,3}(?:[.,]\d*)?)?\s*;([01]);([01]);")
+_FOLLOWS_THE_ROVER = re.compile(r"(?<![a-z])(near(est)?|auto|vrs|i?max|mac|fkp)(?![a-z])", re.IGNORECASE)
 
 
 def request(url: str, version: int, headers: dict[str, str]) -> bytes:
@@ -119,7 +120,9 @@ def read_source_table(text: str) -> list[Mountpoint]:
             continue
         shape = _PLACE.search(";".join(["", *fields[9:], ""]))
         unusable = None
-        if shape and "1" in (shape[3], shape[4]):
+        # SNIP asks for a position on single bases too, so that flag counts only with another sign.
+        roams = shape and shape[3] == "1" and (_place(shape) is None or _FOLLOWS_THE_ROVER.search(fields[1]))
+        if roams or (shape and shape[4] == "1"):
             unusable = "a virtual or network stream, which speaks for no one receiver"
         elif not re.match(r"RTCM[ _v-]*3", fields[3], re.IGNORECASE):
             unusable = "not listed as RTCM 3"

@@ -7,16 +7,15 @@ An edge sends one even with nothing to tell, so that the centre knows a cut link
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from contextlib import AsyncExitStack, suppress
 from dataclasses import replace
+from itertools import groupby
 from typing import Annotated, Any
 
-import aiomqtt
 from pydantic import StringConstraints
 
-from adapters.delivery import Destination, Rejection, TryLater
+from adapters.delivery import Destination, Rejection
 from adapters.errors import Unreadable
-from adapters.mqtt import BrokerSettings, explain
+from adapters.mqtt import BrokerSettings, Publisher
 from adapters.settings import Duration, check_name
 from adapters.sources.base import Context, Harvest, Listening
 from adapters.sources.documents import parse_json
@@ -28,7 +27,6 @@ TOPIC = "refwatch/edges/{}"
 HEARTBEAT = json.dumps({"source": "edge", "readings": []})
 _READINGS_PER_PARCEL = 1000
 _TIMEOUT_S = 10.0
-_SLOWEST_BYTES_PER_S = 2000  # a backlog takes its time on a mountain's modem
 
 EdgeName = Annotated[str, StringConstraints(pattern=r"^[\w.-]{1,40}$")]
 
@@ -76,24 +74,30 @@ class ForwardSettings(BrokerSettings):
 
 
 class _Forwarder(Destination):
+    # A ping waits behind a message, so on the slowest link one must pass well within the keep-alive.
+    most_bytes = 32_000
+    in_order = True  # the centre judges a station by the order of its readings
+
     def __init__(self, settings: ForwardSettings) -> None:
-        self._settings = settings
-        self._connection = AsyncExitStack()
-        self._client: aiomqtt.Client | None = None
+        self._publisher = Publisher(settings, TOPIC.format(settings.name), _TIMEOUT_S)
+
+    def items(self, payload: str) -> list[str]:
+        part = json.loads(payload)
+        return [json.dumps(part | {"readings": [reading]}) for reading in part["readings"]] or [payload]
+
+    def parcel(self, items: list[str]) -> str:
+        return json.dumps(_by_source(items)[0])
 
     async def send(self, payloads: list[str]) -> list[Rejection]:
-        try:
-            if self._client is None:
-                self._client = await self._connection.enter_async_context(self._settings.client(_TIMEOUT_S))
-            message = f"[{','.join(payloads)}]"
-            timeout = _TIMEOUT_S + len(message) / _SLOWEST_BYTES_PER_S
-            await self._client.publish(TOPIC.format(self._settings.name), message, qos=1, timeout=timeout)
-        except aiomqtt.MqttError as error:
-            await self.close()
-            raise TryLater(str(explain(error))) from None
+        await self._publisher.publish(json.dumps(_by_source(payloads), separators=(",", ":")).encode())
         return []
 
     async def close(self) -> None:
-        self._client = None
-        with suppress(aiomqtt.MqttError):
-            await self._connection.aclose()
+        await self._publisher.close()
+
+
+def _by_source(items: list[str]) -> list[dict[str, Any]]:
+    return [
+        {"source": source, "readings": [reading for part in parts for reading in part["readings"]]}
+        for source, parts in groupby(map(json.loads, items), lambda part: part["source"])
+    ]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adapters.errors import InputError, StorageError
-from adapters.storage import alerts, outbox
+from adapters.storage import alerts, broker_session, outbox
 from adapters.storage.database import FILE_NAME, load_state, save_state
 from adapters.storage.schema import APPLICATION_ID, migrate
 
@@ -59,6 +59,8 @@ def restore(backup: Path, data_dir: Path) -> Restored:
             raise InputError(f"{backup} cannot be restored, so nothing was changed: {error}") from None
         with closing(sqlite3.connect(draft)) as db, db:
             _tag_anew(db)
+            if not target.exists():
+                broker_session.leave_home(db)
             carried = _carry_notices_over(target, db)
         if target.exists():
             kept = _unused(data_dir, f"replaced-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}")

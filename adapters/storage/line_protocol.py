@@ -1,9 +1,10 @@
 """Readings, outages and estimates as InfluxDB lines, with times in milliseconds.
 
-Every field is a float, since 82 after 82.5 would be a type conflict, and all text is in tags, since
-VictoriaMetrics stores a text field as 0.
+Every number is a float, since 82 after 82.5 would be a type conflict. Text is in tags, since VictoriaMetrics stores a
+text field as 0, unless it takes ever new values: InfluxDB 1.x refuses a tag's 100,001st.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,12 +14,17 @@ from collector.record.outage import Cause, Outage
 
 # No escape for a backslash or a newline means the same to every server, so those are replaced.
 _ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ ", "\\": "/", "\n": r"\ ", "\r": r"\ ", '"': "'"})
+_IN_QUOTES = str.maketrans({"\\": "/", "\n": " ", "\r": " ", '"': "'"})
 
 
 def line(measurement: str, tags: Mapping[str, str | None], fields: Mapping[str, Any], time: float) -> str:
     tag_set = "".join(f",{key}={value.translate(_ESCAPES)}" for key, value in sorted(tags.items()) if value)
-    field_set = ",".join(f"{key}={float(value)!r}" for key, value in fields.items() if value is not None)
+    field_set = ",".join(f"{key}={_field(value)}" for key, value in fields.items() if value is not None)
     return f"{measurement}{tag_set} {field_set} {round(time * 1000)}"
+
+
+def _field(value: Any) -> str:
+    return f'"{value.translate(_IN_QUOTES)}"' if isinstance(value, str) else repr(float(value))
 
 
 def reading_line(stamped: Stamped) -> str:
@@ -30,13 +36,16 @@ def reading_line(stamped: Stamped) -> str:
 
 def outage_line(outage: Outage, now: float) -> str:
     """Dated when the verdict was given, so the last point of an outage is its present verdict."""
+    number = int(found[0]) if (found := re.search(r"\d+$", outage.id)) else 1
     fields = {
         "start_s": outage.start,
         "end_s": outage.end,
         "failure": outage.cause is Cause.FAILURE,
         "confirmed": outage.confirmed,
+        "id": outage.id,
     }
-    return line("outage", {"station": outage.station, "id": outage.id, "cause": outage.cause}, fields, now)
+    # Points with the same tags and time are one point, and a backlog brings many outages of a station at once.
+    return line("outage", {"station": outage.station, "cause": outage.cause}, fields, now + (number - 1) % 1000 / 1000)
 
 
 def estimate_line(estimate: Mapping[str, Any], now: float) -> str:

@@ -12,6 +12,7 @@ Severity = Literal["warning", "critical"]
 Key = tuple[str, tuple[tuple[str, str], ...]]
 
 SEVERITIES = ("warning", "critical")
+DELIVERY_FAILING = "DeliveryFailing"
 ALERT_NAMES = (
     "StationDown",
     "ReceiverFailed",
@@ -24,6 +25,7 @@ ALERT_NAMES = (
     "ParameterDrift",
     "ExcursionForecast",
     "OutboxFilling",
+    DELIVERY_FAILING,
 )
 LABEL_NAMES = ("alertname", "severity", "station", "group", "source", "quantity", "destination")
 
@@ -103,6 +105,9 @@ class AlertBook:
     @property
     def firing(self) -> list[Alert]:
         return list(self._firing.values())
+
+    def get(self, name: str, about: dict[str, str]) -> Alert | None:
+        return self._firing.get(key_of(Hold(name, about)))
 
     def is_firing(self, name: str, about: dict[str, str]) -> bool:
         return key_of(Hold(name, about)) in self._firing

@@ -13,6 +13,8 @@ def advice(config: Config) -> list[str]:
         notes.append("there are no [[hooks]] for alerts, so they show only in the log and on the page.")
     if not config.web.on_loopback and not config.web.cert_file:
         notes.append("web.listen is off loopback without TLS, so tokens travel in the clear unless a proxy adds it.")
+    if config.influxdb and (unused := config.influxdb.unused_credentials):
+        notes.append(unused)
     for station in config.stations:
         if station.in_service_since and station.in_service_since > time.time():
             notes.append(f"in_service_since of {station.id} is in the future, so it adds no hours.")

@@ -6,8 +6,9 @@ import sqlite3
 from collections.abc import Callable
 from typing import Any
 
+from adapters.hooks.base import HookSettings
 from adapters.storage import alerts, orders, outbox
-from collector.alerts.book import Alert, AlertBook
+from collector.alerts.book import DELIVERY_FAILING, Alert, AlertBook
 from collector.alerts.muting import inhibitor
 from collector.alerts.notifier import Notifier
 from collector.clock import Clock
@@ -66,11 +67,17 @@ class Dispatch:
         if threads := self._notifier.take_changes():
             self._journal.add(alerts.save_threads(threads))
         for name, hook in by_name(config.hooks).items() if notices else ():
-            payloads = [json.dumps(alert.as_json()) for alert in notices if hook.takes(alert.labels)]
+            payloads = [json.dumps(alert.as_json()) for alert in notices if is_for(name, hook, alert)]
             self._journal.add(outbox.put(name, payloads, now))
 
     def _inhibitor(self) -> Callable[[dict[str, str]], bool]:
         return inhibitor(self.config.alerts.inhibitions(), self._book.firing)
+
+
+def is_for(name: str, hook: HookSettings, alert: Alert) -> bool:
+    """Whether the alert is routed to this hook, which is never told of its own failing."""
+    labels = alert.labels
+    return hook.takes(labels) and (labels["alertname"], labels.get("destination")) != (DELIVERY_FAILING, name)
 
 
 def _log(changes: list[Alert]) -> None:

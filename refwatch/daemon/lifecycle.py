@@ -7,6 +7,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
 from adapters.errors import InputError, RunError, StorageError
+from adapters.storage import outbox
 from collector.clock import Clock
 from refwatch.config import Config, data_dir, load_config
 from refwatch.config.names import FORWARD, INFLUXDB, by_name
@@ -42,6 +43,7 @@ class Daemon:
         for name, settings in ((INFLUXDB, config.influxdb), (FORWARD, config.forward)):
             if settings:
                 self.couriers.append(Courier(monitor, name, settings.open()))
+        monitor.journal.add(outbox.save_destinations([courier.name for courier in self.couriers]))
 
     def start(self) -> None:
         loops = [self._keep_stepping, self._keep_committing, *self.collection.tasks()]

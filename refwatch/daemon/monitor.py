@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from adapters.storage import alerts, backup, line_protocol, orders, readings, record, verdicts
+from adapters.storage.broker_session import BrokerSession
 from adapters.storage.database import Database, load_state, save_state
 from collector.alerts import conditions
 from collector.alerts.book import AlertBook
@@ -53,7 +54,8 @@ class Monitor:
         self._verdict_cursor = load_state(db, "verdict_cursor", int) or 0
         self._saved_tick: float | None = None
         self.instance = load_state(db, "instance", str) or secrets.token_hex(4)
-        self.journal.add(save_state("instance", self.instance))
+        self.broker_session = BrokerSession(self.config.data_dir, db, self.instance)
+        self.journal.add(save_state("instance", self.instance), self.broker_session.save())
 
     def plan(self) -> Plan:
         """The config's plan, with the windows that it held before and those that operators have added."""

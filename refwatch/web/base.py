@@ -8,12 +8,13 @@ from aiohttp import web
 
 from adapters.errors import InputError
 from adapters.files.moments import parse_moment
-from adapters.storage import lookups, outbox
+from adapters.storage import lookups
 from collector.history.spells import History
 from collector.record.outage import Outage
 from collector.record.station import Station
 from refwatch.daemon.lifecycle import Daemon
 from refwatch.views import Document
+from refwatch.views.deliveries import delivery_documents
 from refwatch.views.imported_history import ImportedHistory
 from refwatch.views.results import bound_over_time
 from refwatch.views.stations import full_station_document
@@ -77,8 +78,5 @@ def moment(request: web.Request, name: str, default: float) -> float:
 
 
 async def deliveries(daemon: Daemon) -> list[dict[str, Any]]:
-    waiting, rejected = await daemon.monitor.read(lambda db: (outbox.backlog(db), outbox.rejected(db)))
-    return [
-        {"name": c.name, "waiting": waiting.get(c.name, 0), "rejected": rejected.get(c.name, 0), "trouble": c.trouble}
-        for c in daemon.couriers
-    ]
+    troubles = {courier.name: courier.trouble for courier in daemon.couriers}
+    return await daemon.monitor.read(lambda db: delivery_documents(db, troubles))

@@ -9,7 +9,7 @@ from aiohttp import web
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from adapters.storage import lookups, outbox
+from adapters.storage import lookups, outbox, set_aside
 from collector.clock import HOUR
 from refwatch.daemon.lifecycle import Daemon
 from refwatch.views.results import fleet_total, latest_estimates
@@ -35,7 +35,7 @@ async def metrics(request: web.Request) -> web.Response:
     stored = await daemon.monitor.read(
         lambda db: (
             outbox.backlog(db),
-            outbox.rejected(db),
+            set_aside.totals(db),
             latest_estimates(db),
             fleet_total(db),
             lookups.count_for_review(db),
@@ -75,7 +75,7 @@ class _Snapshot:
         yield _family("destination_up", "Whether the last delivery worked.", ["destination"], working)
         yield _family("alerts_firing", "Alerts that are firing.", ["alertname"], firing)
         yield _family("outbox_parcels", "Parcels that wait for delivery.", ["destination"], backlog)
-        yield _family("outbox_rejected_total", "Items rejected for good.", ["destination"], self.rejected)
+        yield _family("outbox_rejected_total", "Items that were set aside.", ["destination"], self.rejected)
         yield _family("task_crashes_total", "Tasks that crashed and were restarted.", [], {(): self.daemon.crashes})
         yield from _forecasts({e["group"]: e["forecast"] for e in self.estimates if e.get("forecast")}, self.total)
         yield _family("mttf_lower_seconds", "Calibrated lower bound on the mean life.", ["group"], lowers)

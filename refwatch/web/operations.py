@@ -1,16 +1,17 @@
 """/api/v1: what operators do, and the record of it."""
 
 import json
+import re
 import sqlite3
 from collections.abc import Callable
 from typing import Literal, TypeVar
 
 from aiohttp import web
-from pydantic import ValidationError
+from pydantic import StrictInt, ValidationError
 
 from adapters.errors import InputError
 from adapters.settings import Table
-from adapters.storage import actions, orders
+from adapters.storage import actions, orders, set_aside
 from adapters.storage.actions import Act
 from collector.clock import iso
 from collector.record.maintenance import Every, Maintenance
@@ -20,7 +21,7 @@ from refwatch.history import corrections
 from refwatch.views.outages import maintenance_windows
 from refwatch.web.access import PAGE_HEADER
 from refwatch.web.api import outage_named
-from refwatch.web.base import DAEMON
+from refwatch.web.base import BASE_PATH, DAEMON, own_address
 
 _MAX_BODY_BYTES = 2**20
 _ACTIONS_SHOWN = 1000
@@ -62,6 +63,11 @@ class NewWindow(Timed):
         except ValueError as error:
             raise InputError(str(error)) from None
         return window
+
+
+class Resend(Noted):
+    destination: str | None = None
+    ids: list[StrictInt] | None = None
 
 
 Body = TypeVar("Body", bound=Noted)
@@ -151,6 +157,24 @@ async def add_window(request: web.Request) -> web.Response:
 @routes.delete("/api/v1/maintenance/{id:[0-9]{1,18}}")
 async def end_window(request: web.Request) -> web.Response:
     return await _end(request, "maintenance")
+
+
+@routes.get("/api/v1/deliveries/rejected")
+async def list_set_aside(request: web.Request) -> web.Response:
+    monitor, destination = request.app[DAEMON].monitor, request.query.get("destination") or None
+    if not re.fullmatch(r"[0-9]{0,18}", before := request.query.get("before", "")):
+        raise InputError("before: must be the id of an item")
+    found = await monitor.read(lambda db: set_aside.page(db, destination, int(before or 0)))
+    more = len(found) == set_aside.PAGE
+    following = request.app[BASE_PATH] + own_address(request, before=found[-1].id) if more else None
+    return web.json_response({"rejected": [item.as_json() for item in found], "next": following})
+
+
+@routes.post("/api/v1/deliveries/resend")
+async def resend(request: web.Request) -> web.Response:
+    body = await _body(request, Resend)
+    count = await _do(request, body, lambda db, act: set_aside.resend(db, body.destination, body.ids, act))
+    return web.json_response({"queued": count})
 
 
 @routes.get("/api/v1/actions")

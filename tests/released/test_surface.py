@@ -19,6 +19,9 @@ _FEED = '[[feeds]]\ntype = "json"\nurl = "http://192.0.2.10"\n'
 
 async def test_nothing_is_gone_from_the_surface_of_any_release(tmp_path):
     now = await surface(tmp_path)
+    # The one exception: as a tag it ran into InfluxDB's limit. A field of that name is selected and filtered alike.
+    assert "outage field id" in now["InfluxDB"]
+    now["InfluxDB"].append("outage tag id")
     releases = [json.loads(path.read_text(encoding="utf-8")) for path in HERE.glob("*/surface.json")]
     assert releases
     for then in releases:

@@ -81,7 +81,7 @@ def mosquitto_server(folder, options="allow_anonymous true"):
     return server
 
 
-def influxdb_server(folder):
+def influxdb_server(folder, http="", data=""):
     server = Server(folder)
     (folder / "conf").write_text(f"""
         reporting-enabled = false
@@ -92,12 +92,27 @@ def influxdb_server(folder):
         [data]
         dir = "{folder}/data"
         wal-dir = "{folder}/wal"
+        {data}
         [monitor]
         store-enabled = false
         [http]
         bind-address = "127.0.0.1:{server.port}"
+        {http}
     """)
     server.command = [program("influxd"), "run", "-config", "conf"]
+    return server
+
+
+def alertmanager_server(folder, config="route: {receiver: nobody}\nreceivers: [{name: nobody}]\n"):
+    server = Server(folder)
+    (folder / "conf").write_text(config)
+    server.command = [
+        program("prometheus-alertmanager"),
+        "--config.file=conf",
+        "--storage.path=data",
+        f"--web.listen-address=127.0.0.1:{server.port}",
+        "--cluster.listen-address=",
+    ]
     return server
 
 

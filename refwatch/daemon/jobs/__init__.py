@@ -1,6 +1,7 @@
 """The registry of scheduled jobs. To add one, write its file and give it a line here."""
 
 from refwatch.daemon.jobs.base import Job
+from refwatch.daemon.jobs.delivery_failing import DeliveryFailingJob
 from refwatch.daemon.jobs.edge_heartbeat import EdgeHeartbeatJob
 from refwatch.daemon.jobs.estimates import EstimateJob
 from refwatch.daemon.jobs.flow import FlowJob
@@ -18,5 +19,6 @@ JOBS: list[type[Job]] = [
     FlowJob,
     NetworkJob,
     OutboxCapJob,
+    DeliveryFailingJob,
     EdgeHeartbeatJob,
 ]

@@ -13,6 +13,6 @@ class EdgeHeartbeatJob(Job):
 
     async def run(self) -> None:
         monitor = self.monitor
-        if monitor.config.forward and not await monitor.read(lambda db: outbox.oldest(db, FORWARD)):
+        if monitor.config.forward and not await monitor.read(lambda db: outbox.oldest(db, FORWARD, most_bytes=0)):
             monitor.journal.add(outbox.put(FORWARD, [HEARTBEAT], monitor.clock.now()))
             await monitor.journal.commit()

@@ -41,4 +41,14 @@ class OutboxCapJob(Job):
                 Condition(NAME, about, "critical", f"The queue for {destination} {state}", text, level=bool(dropped))
             )
         monitor.alerts.reconcile([NAME], conditions, monitor.clock.now())
+        await self._trim_set_aside(cap)
         await monitor.journal.commit()
+
+    async def _trim_set_aside(self, cap: float) -> None:
+        """DeliveryFailing has told of these, and the database has its own copy of a reading."""
+        for destination, size in (await self.monitor.read(partial(outbox.sizes, shelf="rejected"))).items():
+            if size > cap:
+                excess = int(size - 0.9 * cap)
+                drop = partial(outbox.drop_oldest, destination=destination, excess_bytes=excess, shelf="rejected")
+                if dropped := await self.monitor.journal.apply(drop):
+                    log.error("Dropped the oldest %.1f MiB of readings that %s rejected", dropped / _MIB, destination)

@@ -54,7 +54,8 @@ class Collection:
         old = self._inherited.get((station, origin))
         if old and (old.settings, old.interval, old.timeout) == (settings, interval, timeout):
             return self._inherited.pop((station, origin))
-        source = settings.open(Context(station or origin.source, monitor.clock, timeout, monitor.instance))
+        session = monitor.broker_session
+        source = settings.open(Context(station or origin.source, monitor.clock, timeout, session.instance, session))
         return Channel(settings, source, Intake(monitor, origin, station, settings.relay), interval, timeout)
 
     def tasks(self) -> list[Callable[[], Awaitable[None]]]:

@@ -255,3 +255,18 @@ def test_source_tables_that_break_the_rules():
         ("VRS", (50, 30), False),
         ("OLD", (50, 30), False),
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "fields", "usable"),
+    [
+        ("MAXWELL", "50.1;30.1;1;0", True),
+        ("MAXWELL", "50.1;30.1;1;1", False),
+        ("NEAR-UKR", "50.1;30.1;1;0", False),
+        ("NEAR-UKR", "50.1;30.1;0;0", True),
+        ("ANY", "0.00;0.00;1;0", False),
+    ],
+)
+def test_a_stream_that_asks_for_a_position_may_still_be_one_base(name, fields, usable):
+    (found,) = read_source_table(f"STR;{name};x;RTCM 3.2;1005(1);;GPS;SNIP;UKR;{fields};sNTRIP;none;N;N;6800;")
+    assert (found.unusable is None) is usable

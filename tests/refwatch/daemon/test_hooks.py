@@ -23,7 +23,7 @@ from refwatch.config import Config, load_config
 from simulators.site import free_port
 from tests.support.daemon import daemon_on, push, refwatch, settle, write_config
 from tests.support.network import T0
-from tests.support.servers import Server, program, until
+from tests.support.servers import alertmanager_server, until
 from tests.support.web import fetch, get_json
 
 HOSTILE = '<b>$(id)"; @all'
@@ -57,15 +57,7 @@ async def test_a_webhook_is_signed(tmp_path, http_server):
 
 
 async def test_alertmanager_gets_an_alert_gets_it_again_after_a_restart_and_resolves_it(tmp_path):
-    server = Server(tmp_path / "alertmanager")
-    (server.folder / "conf").write_text("route: {receiver: nobody}\nreceivers: [{name: nobody}]\n")
-    server.command = [
-        program("prometheus-alertmanager"),
-        "--config.file=conf",
-        "--storage.path=data",
-        f"--web.listen-address=127.0.0.1:{server.port}",
-        "--cluster.listen-address=",
-    ]
+    server = alertmanager_server(tmp_path / "alertmanager")
 
     async def active():
         return [alert["labels"]["station"] for alert in await get_json(f"{server.url}/api/v2/alerts")]
@@ -151,8 +143,64 @@ async def test_a_failed_command_is_tried_again(hook, message):
         await Config(hooks=[hook]).hooks[0].open("hook").send([payload()])
 
 
-async def test_a_command_can_reject_an_alert_for_good():
-    assert await Config(hooks=[python("raise SystemExit(65)")]).hooks[0].open("hook").send([payload()])
+async def test_a_command_can_reject_one_alert_of_a_notice(tmp_path):
+    picky = python("import sys; sys.exit(65 if 'BAD' in sys.stdin.read() else 0)")
+    async with daemon_on(tmp_path, hooks=[picky]) as daemon:
+        await push(daemon, [{"station": station, "voltage_v": 9} for station in ("A", "BAD")])
+        await settle(daemon)
+        (queue,) = (await get_json(f"{daemon.url}/api/v1/deliveries"))["deliveries"]
+    assert (queue["waiting"], queue["rejected"]) == (0, 1)
+
+
+@pytest.mark.parametrize("stations", [80, 400])
+async def test_a_chat_gets_every_name_in_messages_within_its_limit(tmp_path, http_server, monkeypatch, stations):
+    texts = []
+
+    async def discord(request):
+        texts.append((await request.json())["content"])
+        return web.Response(status=400 if len(texts[-1]) > 2000 else 204)
+
+    monkeypatch.setattr("apprise.plugins.discord.NotifyDiscord.notify_url", await http_server(discord))
+    hooks, names = [{"type": "apprise", "url": f"discord://{'1' * 24}/{'t' * 64}"}], range(1000, 1000 + stations)
+    async with daemon_on(tmp_path, hooks=hooks) as daemon:
+        await push(daemon, [{"station": f"S{number}", "voltage_v": 9} for number in names])
+        await settle(daemon)
+    assert [number for number in names if f"S{number}" not in "".join(texts)] == []
+    assert max(map(len, texts)) <= 2000
+    assert len(texts) <= 1 + stations // 81
+
+
+async def test_a_chat_that_refuses_the_login_is_said_to(http_server):
+    async def refuse(request):
+        return web.Response(status=401)
+
+    url = (await http_server(refuse)).replace("http", "json")
+    with pytest.raises(TryLater, match="JSON answered HTTP 401"):
+        await Config(hooks=[{"type": "apprise", "url": url}]).hooks[0].open("hook").send([payload()])
+
+
+async def test_alertmanager_tells_of_a_failure_that_was_over_when_it_was_found(tmp_path, webhook):
+    route = "route: {receiver: desk, group_by: [alertname], group_wait: 1s}\n"
+    receivers = f"receivers: [{{name: desk, webhook_configs: [{{url: '{webhook.url}'}}]}}]\n"
+    clock = ManualClock(T0)
+    with alertmanager_server(tmp_path / "alertmanager", route + receivers) as server:
+
+        async def active():
+            return [alert["labels"]["alertname"] for alert in await get_json(f"{server.url}/api/v2/alerts")]
+
+        hooks = [{"type": "alertmanager", "url": server.url}]
+        async with daemon_on(tmp_path, clock, hooks=hooks) as daemon:
+            failed = {"station": "A", "time": T0 - 7200, "status": "failed", "serial": "1"}
+            await push(daemon, [failed, {"station": "A", "time": T0, "serial": "2"}])
+            await settle(daemon)
+            assert not daemon.monitor.alerts.is_firing("ReceiverFailed", {"station": "A"})
+        async with daemon_on(tmp_path, clock, hooks=hooks) as daemon:
+            clock.advance(359)
+            await settle(daemon)
+            assert await until(lambda: webhook.statuses("ReceiverFailed")) == ["firing"]
+            clock.advance(1)
+            await settle(daemon)
+            assert "ReceiverFailed" not in await active()
 
 
 async def test_a_hanging_hook_delays_no_other(tmp_path, http_server, webhook):

@@ -52,7 +52,7 @@ async def test_hanging_receivers_are_bounded_and_delay_no_healthy_one():
 
 
 @pytest.mark.parametrize("status", [200, 400])
-async def test_alerts_wait_for_each_other_and_a_rejected_one_blocks_nothing(tmp_path, webhook, status):
+async def test_alerts_wait_for_each_other_and_outlast_a_hook_that_refuses_all(tmp_path, webhook, status):
     clock, hooks = ManualClock(T0), [{"type": "webhook", "url": webhook.url}]
     async with daemon_on(tmp_path, clock, hooks=hooks, alerts={"group_wait": "30s"}) as daemon:
         webhook.status = status
@@ -68,4 +68,4 @@ async def test_alerts_wait_for_each_other_and_a_rejected_one_blocks_nothing(tmp_
         clock.advance(30)
         await settle(daemon)
     delivered = [[alert["labels"]["station"] for alert in body["alerts"]] for body in webhook.bodies]
-    assert delivered == ([["A", "B"], ["C"]] if status == 200 else [["C"]])
+    assert delivered == ([["A", "B"], ["C"]] if status == 200 else [["A", "B", "C"]])

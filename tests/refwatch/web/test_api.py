@@ -9,7 +9,7 @@ from openapi_spec_validator import validate
 from prometheus_client.parser import text_string_to_metric_families
 
 from adapters.errors import StorageError
-from adapters.storage import results
+from adapters.storage import results, set_aside
 from collector.clock import ManualClock, iso
 from refwatch.web.server import application
 from tests.support.daemon import AUTH, daemon_on, daemon_process, push, refwatch, settle
@@ -110,6 +110,7 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
     tables = {"failures": {"failure_after": "10m"}, "hooks": [{"type": "webhook", "url": webhook.url}]}
     async with daemon_on(tmp_path, ManualClock(T0), **tables) as daemon:
         await busy(daemon)
+        await daemon.monitor.journal.apply(set_aside.add("webhook", [("{}", "HTTP 400")], T0, expendable=False))
         document = await get_json(f"{daemon.url}/api/v1/openapi.json")
         validate(document)
         described = [(method.upper(), path) for path, methods in document["paths"].items() for method in methods]
@@ -121,6 +122,7 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         bodies = {
             "readings": {"station": "A"},
             "reload": None,
+            "deliveries": {"ids": []},
             "outages": {"cause": "failure"},
             "alerts": {"note": "seen"},
             "silences": {"match": {"station": "A"}, "duration": "2h"},
