@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -22,9 +22,22 @@ Kind = Literal[
     "ageing_battery",
     "failing_fan",
     "bad_batch",
+    "wrong_clock",
+    "stepping_clock",
+    "unset_clock",
+    "last_will",
+    "split_messages",
+    "coarse_counter",
+    "placeholder_serial",
+    "lingering_relay",
+    "solar_nights",
+    "storm",
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 STOPS_RECEIVER = ("power_cut", "restart", "hardware_failure", "swap")
+_LARGEST_OFFSET = 100 * YEAR
+_SHORTEST_PERIOD = 0.001
+_LONGEST_SERIAL = 31  # what RTCM 1033 allows
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,11 +46,21 @@ class Fault:
     station: str
     start: float  # seconds since 1970
     duration: float = math.inf
-    warning: float = 0.0  # power_cut: for how long the battery sags beforehand
+    warning: float = 0.0  # power_cut, solar_nights: for how long the battery sags beforehand
     reported: bool = False  # hardware_failure: an MQTT station says "failed" instead of falling silent
     replaced: bool = False  # hardware_failure: another unit comes back, not the repaired one
     # ageing_battery: the time to sag to 10.5 V. failing_fan: to add 35 °C. bad_batch: a unit's mean life.
     pace: float = 60 * DAY
+    offset: float = -HOUR  # wrong_clock, stepping_clock: what the clock shows, less the true time
+    every: float = DAY  # stepping_clock: the time between steps. solar_nights: from one night to the next.
+    lag: float = 90.0  # unset_clock: from a boot until NTP sets it. last_will: until the broker gives up.
+    resumes: bool = False  # unset_clock: it starts from when the power went, not from 1970
+    text: str | None = None  # last_will, placeholder_serial: what is sent
+    resolution: float = HOUR  # coarse_counter
+    night: float = 8 * HOUR  # solar_nights: for how long the station is off
+    reach: int | None = None  # storm: how many stations it hits, from this one on. None: all.
+    kills: int = 0  # storm: how many of those receivers it destroys
+    spread: float = 0.0  # storm: the time that it takes to reach them all, and to leave them
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -46,6 +69,21 @@ class Fault:
             raise ValueError("a fault cannot last less than no time")
         if not self.pace > 0:
             raise ValueError("a fault's pace must be longer than zero")
+        if not abs(self.offset) <= _LARGEST_OFFSET:
+            raise ValueError("offset must be within 100 years")
+        for name in ("lag", "night", "spread", "kills"):
+            if not 0 <= getattr(self, name) < math.inf:
+                raise ValueError(f"{name} must be zero or more")
+        if not 0 < self.resolution < math.inf:
+            raise ValueError("resolution must be longer than zero")
+        if self.kind in ("stepping_clock", "solar_nights") and not _SHORTEST_PERIOD <= self.every < math.inf:
+            raise ValueError("every must be at least 1 ms of real time")
+        if self.kind == "solar_nights" and self.night + self.warning >= self.every:
+            raise ValueError("night and warning together must be shorter than every")
+        if self.kind == "placeholder_serial" and len((self.text or "").encode()) > _LONGEST_SERIAL:
+            raise ValueError(f"a serial's text is at most {_LONGEST_SERIAL} bytes")
+        if self.reach is not None and self.reach < max(1, self.kills):
+            raise ValueError("reach must be at least 1, and no less than kills")
 
     @property
     def end(self) -> float:
@@ -116,6 +154,28 @@ def batch_failures(rng: random.Random, batch: Fault) -> Iterator[Fault]:
             failure := Fault("hardware_failure", batch.station, now, rng.uniform(*_REPAIR_DAYS) * DAY, replaced=True)
         )
         now = failure.end
+
+
+def nights(solar: Fault, since: float, until: float) -> Iterator[Fault]:
+    """The power cuts of a solar site between two times. The first night falls as the fault starts."""
+    number = max(0, math.floor((since - solar.start) / solar.every))
+    while solar.night and (dusk := solar.start + number * solar.every) < min(until, solar.end):
+        yield Fault("power_cut", solar.station, dusk, min(solar.night, solar.end - dusk), solar.warning)
+        number += 1
+
+
+def storm_damage(rng: random.Random, storm: Fault, stations: Sequence[str]) -> Iterator[Fault]:
+    """The first receivers in its way die, and are replaced after it. The rest lose their power or their link."""
+    if storm.station not in stations:
+        raise ValueError(f"there is no simulated station '{storm.station}'")
+    first = stations.index(storm.station)
+    for number, station in enumerate([*stations[first:], *stations[:first]][: storm.reach]):
+        start, repair = storm.start + rng.uniform(0, storm.spread), rng.uniform(*_REPAIR_DAYS) * DAY
+        kind: Kind = rng.choice(("power_cut", "link_cut"))
+        if number < storm.kills:
+            yield Fault("hardware_failure", station, start, storm.duration + repair, replaced=True)
+        else:
+            yield Fault(kind, station, start, storm.duration)
 
 
 def random_link_cuts(rng: random.Random, station: str, start: float, end: float) -> Iterator[Fault]:

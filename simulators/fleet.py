@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from simulators.faults import HOUR, Fault, Kind, random_faults
+from simulators.faults import HOUR, Fault, Kind, random_faults, storm_damage
 from simulators.receiver import Receiver
 
 _MODELS = {"trimble": "TRIMBLE NETR9", "netrs": "TRIMBLE NETRS", "septentrio": "PolaRx5", "novatel": "OEM729"}
@@ -46,7 +46,8 @@ class Fleet:
     def add(self, fault: Fault) -> None:
         if fault.station not in self.receivers:
             raise ValueError(f"there is no simulated station '{fault.station}'")
-        self.receivers[fault.station].add(fault)
+        for part in self._with_damage(fault):
+            self.receivers[part.station].add(part)
 
     def inject(self, kind: Kind, station: str, duration: float = math.inf, **details: Any) -> Fault:
         """Start a fault now."""
@@ -56,7 +57,8 @@ class Fleet:
 
     def end(self, fault: Fault) -> None:
         """End a fault now."""
-        self.receivers[fault.station].faults.remove(fault)
+        for part in self._with_damage(fault):
+            self.receivers[part.station].faults.remove(part)
         self.add(replace(fault, duration=self.now() - fault.start))
 
     def add_random_faults(self, until: float, mean_life_hours: float = 60_000, cv: float = 0.8) -> None:
@@ -78,3 +80,10 @@ class Fleet:
                 for fault in faults
             ],
         }
+
+    def _with_damage(self, fault: Fault) -> list[Fault]:
+        """The fault and, for a storm, what it does to each station. Ending a storm early keeps its past the same."""
+        if fault.kind != "storm":
+            return [fault]
+        rng = random.Random(f"{self.seed}/{fault.station}/{fault.start}")
+        return [fault, *storm_damage(rng, fault, list(self.receivers))]

@@ -7,6 +7,7 @@ cookie's name, every reply to a missing login, and the `temperature` and `serial
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from html import escape
 from typing import Literal
 
 from aiohttp import web
@@ -21,7 +22,8 @@ _CARD_GB = 31.0
 
 def status_xml(sample: Sample, guessed_elements: bool) -> str:
     hours, minutes = divmod(int(sample.uptime_s // 60), 60)
-    guesses = f"<temperature>{sample.temperature_c} °C</temperature><serialNumber>{sample.serial}</serialNumber>"
+    serial = escape(sample.serial)
+    guesses = f"<temperature>{sample.temperature_c} °C</temperature><serialNumber>{serial}</serialNumber>"
     return (
         f"<block><uptime>{hours // 24}d {hours % 24:02d}h {minutes:02d}min</uptime>"
         f"<power><external><voltage>{sample.voltage_v:.1f} V</voltage></external></power>"

@@ -1,7 +1,5 @@
 """An NMEA 4.11 stream on a TCP port: two signals for each satellite, GGA's count capped at 12, and XDR."""
 
-from datetime import UTC, datetime
-
 from simulators.receiver import Receiver
 from simulators.site import Site
 from simulators.sky import cn0, constellations
@@ -18,7 +16,7 @@ def sentence(body: str) -> bytes:
 
 
 def epoch(receiver: Receiver, now: float) -> bytes:
-    sample, moment = receiver.sample(now), datetime.fromtimestamp(now, UTC)
+    sample, moment = receiver.sample(now), receiver.date(now)
     time = moment.strftime("%H%M%S.%f")[:9]
     bodies = [
         f"GNRMC,{time},A,{_PLACE},0.0,,{moment:%d%m%y},,,A,V",

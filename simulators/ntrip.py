@@ -39,8 +39,10 @@ class Caster:
             await self._stream(mountpoint, writer, modern)
 
     def _is_live(self, mountpoint: str) -> bool:
-        receiver = self.receivers.get(mountpoint)
-        return receiver is not None and receiver.reachable(self.site.fleet.now()) and mountpoint not in self.stopped
+        receiver, now = self.receivers.get(mountpoint), self.site.fleet.now()
+        if receiver is None or mountpoint in self.stopped:
+            return False
+        return receiver.reachable(now) or receiver.relay_lingers(now)
 
     def _table(self, modern: bool) -> bytes:
         streams = "".join(
@@ -55,7 +57,7 @@ class Caster:
     async def _stream(self, mountpoint: str, writer: asyncio.StreamWriter, modern: bool) -> None:
         chunked = b"HTTP/1.1 200 OK\r\nContent-Type: gnss/data\r\nTransfer-Encoding: chunked\r\n\r\n"
         writer.write(chunked if modern else b"ICY 200 OK\r\n")
-        async for data in self.site.epochs(self.receivers[mountpoint], rtcm.epoch):
+        async for data in self.site.epochs(self.receivers[mountpoint], rtcm.epoch, rtcm.KEEP_ALIVE):
             if self.down or mountpoint in self.stopped | self.forbidden:
                 return
             pieces = (data[start : start + _CHUNK] for start in range(0, len(data), _CHUNK))
@@ -73,4 +75,4 @@ async def start(site: Site, receivers: list[Receiver]) -> None:
 
 async def start_bare(site: Site, receivers: list[Receiver]) -> None:
     for receiver in receivers:
-        site.add_source(receiver, type="ntrip", url=await site.serve_stream(receiver, rtcm.epoch))
+        site.add_source(receiver, type="ntrip", url=await site.serve_stream(receiver, rtcm.epoch, rtcm.KEEP_ALIVE))

@@ -5,12 +5,16 @@ import random
 import zlib
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from simulators.faults import DAY, HOUR, STOPS_RECEIVER, YEAR, Fault, batch_failures
+from simulators.faults import DAY, HOUR, STOPS_RECEIVER, YEAR, Fault, batch_failures, nights
 
 _FLAT_BATTERY_V, _LOWEST_RATED_V = 10.2, 10.5
 _FAN_HEAT_C, _MOST_FAN_HEAT_C = 35.0, 60.0
+_PLACEHOLDER = "0000000000"
+_NIGHTS_AHEAD = 400
+_EPOCH = datetime.fromtimestamp(0, UTC)
 
 
 class Sample(NamedTuple):
@@ -34,6 +38,7 @@ class State(NamedTuple):
     unit_began_s: float  # the value of worked_s when this unit came
     session: int  # rises whenever the web interface forgets its logins
     sagging: Fault | None
+    stopped: float  # when it last went off
 
 
 @dataclass
@@ -51,6 +56,7 @@ class Receiver:
         rng = random.Random(self._key)
         self._supply_v, self._climate_c = rng.uniform(12.8, 13.8), rng.uniform(24, 34)
         self._batch_failures: list[Fault] = []
+        self._latest_asked = self.commissioned
         self._work_out_states()
 
     def add(self, *faults: Fault) -> None:
@@ -58,7 +64,15 @@ class Receiver:
         self._work_out_states()
 
     def state(self, time: float) -> State:
+        if time >= self._known_until:
+            self._latest_asked = time
+            self._work_out_states()
         return self._states[max(0, bisect_right(self._edges, time) - 1)]
+
+    def changes(self, start: float, end: float) -> list[float]:
+        """The times after `start`, up to `end`, at which a fault begins or ends."""
+        self.state(end)
+        return self._edges[bisect_right(self._edges, start) : bisect_right(self._edges, end)]
 
     def reachable(self, time: float) -> bool:
         state = self.state(time)
@@ -66,7 +80,27 @@ class Receiver:
 
     def reports_failure(self, time: float) -> bool:
         faults = self.state(time).faults
-        return "hardware_failure" in faults and faults["hardware_failure"].reported and "link_cut" not in faults
+        failure = faults.get("hardware_failure")
+        return failure is not None and failure.reported and faults.keys().isdisjoint(("link_cut", "power_cut"))
+
+    def relay_lingers(self, time: float) -> bool:
+        """Whether the receiver is off, and a relay still speaks in its place."""
+        state = self.state(time)
+        return not state.running and "lingering_relay" in state.faults and "link_cut" not in state.faults
+
+    def date(self, time: float) -> datetime:
+        """What the station takes the time to be."""
+        state = self.state(time)
+        shown = time
+        if (unset := state.faults.get("unset_clock")) and time - state.booted < unset.lag:
+            if not unset.resumes:
+                return _EPOCH + timedelta(seconds=time - state.booted)
+            shown -= state.booted - state.stopped
+        if wrong := state.faults.get("wrong_clock"):
+            shown += wrong.offset
+        if (stepping := state.faults.get("stepping_clock")) and (time - stepping.start) // stepping.every % 2 == 0:
+            shown += stepping.offset
+        return _EPOCH + timedelta(seconds=shown)
 
     def worked_s(self, time: float) -> float:
         state = self.state(time)
@@ -90,13 +124,18 @@ class Receiver:
         if cut := state.sagging:
             voltage += (_FLAT_BATTERY_V - voltage) * (1 - (cut.start - time) / cut.warning)
         uptime = self.worked_s(time) - state.unit_began_s if self.cumulative_uptime else time - state.booted
+        if coarse := state.faults.get("coarse_counter"):
+            uptime -= uptime % coarse.resolution
+        serial = self.serial(time)
+        if placeholder := state.faults.get("placeholder_serial"):
+            serial = _PLACEHOLDER if placeholder.text is None else placeholder.text
         return Sample(
             uptime_s=max(0.0, uptime),
             voltage_v=round(voltage, 2),
             temperature_c=round(self._climate_c + 5 * daylight + 9 * summer + 0.5 * noise + heat, 1),
             storage_free_pct=round(90 - 50 * ((time + self._key) % (60 * DAY)) / (60 * DAY), 2),
             satellites=round(32 + 4 * math.sin(2 * math.pi * (time + self._key) / 43082) + noise),
-            serial=self.serial(time),
+            serial=serial,
         )
 
     def _draw_batch_failures(self) -> None:
@@ -110,29 +149,46 @@ class Receiver:
         ]
         self.faults[:] = kept + self._batch_failures
 
+    def _draw_nights(self) -> list[Fault]:
+        """Nights may go on for ever, so only draw them well past the latest time that anyone has asked about."""
+        cuts: list[Fault] = []
+        self._known_until = math.inf
+        for solar in (fault for fault in self.faults if fault.kind == "solar_nights"):
+            until = solar.start + 2 * max(0.0, self._latest_asked - solar.start) + _NIGHTS_AHEAD * solar.every
+            cuts += nights(solar, self.commissioned, until + solar.every)
+            if until < solar.end:
+                self._known_until = min(self._known_until, until)
+        return cuts
+
     def _work_out_states(self) -> None:
         self._draw_batch_failures()
-        edges = {edge for f in self.faults for edge in (f.start - f.warning, f.start, f.end)}
+        coming = sorted(self.faults + self._draw_nights(), key=lambda f: f.start - f.warning)[::-1]
+        edges = {edge for f in coming for edge in (f.start - f.warning, f.start, f.end)}
         self._edges = [self.commissioned, *sorted(e for e in edges if self.commissioned < e < math.inf)]
         self._states: list[State] = []
-        state = State(self.commissioned, {}, True, self.commissioned, 0.0, 1, 0.0, 0, None)
+        state = State(self.commissioned, {}, True, self.commissioned, 0.0, 1, 0.0, 0, None, self.commissioned)
+        near: list[Fault] = []
         for edge in self._edges:
-            near = [f for f in self.faults if f.start - f.warning <= edge <= f.end]
+            while coming and coming[-1].start - coming[-1].warning <= edge:
+                near.append(coming.pop())
+            near = [f for f in near if edge <= f.end]
             active: dict[str, Fault] = {f.kind: f for f in near if f.start <= edge < f.end}
             ended = [f for f in near if f.end == edge]
             worked = state.worked_s + (edge - state.since if state.running else 0.0)
+            running = active.keys().isdisjoint(STOPS_RECEIVER)
             rebooted = any(f.kind in STOPS_RECEIVER for f in ended)
             swapped = any(f.changes_unit for f in ended)
             expired = any(f.kind == "expired_session" and f.start == edge for f in near)
             state = State(
                 since=edge,
                 faults=active,
-                running=active.keys().isdisjoint(STOPS_RECEIVER),
+                running=running,
                 booted=edge if rebooted else state.booted,
                 worked_s=worked,
                 unit=state.unit + swapped,
                 unit_began_s=worked if swapped else state.unit_began_s,
                 session=state.session + (rebooted or expired),
                 sagging=next((f for f in near if edge < f.start), None),
+                stopped=edge if state.running and (rebooted or not running) else state.stopped,
             )
             self._states.append(state)

@@ -25,6 +25,9 @@ def frame(payload: bytes) -> bytes:
     return message + crc.to_bytes(3)
 
 
+KEEP_ALIVE = frame(b"")
+
+
 def pack(*fields: tuple[int, int]) -> bytes:
     """Each field is a value and its width in bits."""
     bits = "".join(f"{value:0{width}b}" for value, width in fields if width)
@@ -40,7 +43,8 @@ def msm(number: int, epoch_time: int, satellites: list[int], more: bool) -> byte
 
 
 def descriptor(model: str, firmware: str, serial: str) -> bytes:
-    antenna, *rest = (bytes([len(text)]) + text.encode() for text in ("SIMULATED", "1", model, firmware, serial))
+    texts = (text.encode() for text in ("SIMULATED", "1", model, firmware, serial))
+    antenna, *rest = (bytes([len(text)]) + text for text in texts)
     return frame(pack((1033, 12), (0, 12)) + antenna + b"\0" + b"".join(rest))
 
 

@@ -23,6 +23,7 @@ _LONGEST_COMMAND = 1000
 Handler = Callable[[web.BaseRequest], Awaitable[web.StreamResponse]]
 Talk = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
 Answer = Callable[[str], bytes]
+Encode = Callable[[Receiver, float], bytes]
 
 
 @dataclass
@@ -81,16 +82,21 @@ class Site:
             return data
         return bytes(byte ^ 0x95 if index % 7 == 0 else byte for index, byte in enumerate(data))
 
-    async def epochs(self, receiver: Receiver, encode: Callable[[Receiver, float], bytes]) -> AsyncIterator[bytes]:
-        """A stream's output, twice in an interval and at least once a second, until its link or receiver goes."""
-        while receiver.reachable(now := self.fleet.now()):
-            if self.is_sending(receiver):
+    async def epochs(self, receiver: Receiver, encode: Encode, keep_alive: bytes) -> AsyncIterator[bytes]:
+        """A stream's output, twice in an interval and at least once a second, until its link or receiver goes.
+
+        A relay that outlives the receiver holds the stream open, and sends `keep_alive`.
+        """
+        while receiver.reachable(now := self.fleet.now()) or receiver.relay_lingers(now):
+            if receiver.relay_lingers(now):
+                yield keep_alive
+            elif self.is_sending(receiver):
                 yield self.as_received(receiver, encode(receiver, now))
             await asyncio.sleep(min(1.0, self.interval / 2))
 
-    async def serve_stream(self, receiver: Receiver, encode: Callable[[Receiver, float], bytes]) -> str:
+    async def serve_stream(self, receiver: Receiver, encode: Encode, keep_alive: bytes = b"") -> str:
         async def talk(_: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-            async for data in self.epochs(receiver, encode):
+            async for data in self.epochs(receiver, encode, keep_alive):
                 writer.write(data)
                 await writer.drain()
 
@@ -124,6 +130,8 @@ class Site:
 
         async def handle(request: web.BaseRequest) -> web.StreamResponse:
             now = self.fleet.now()
+            if receiver.relay_lingers(now):
+                return web.Response(status=502, text="<html><h1>502 Bad Gateway</h1></html>", content_type="text/html")
             if not receiver.reachable(now):
                 return hang_up(request)
             faults = receiver.state(now).faults

@@ -10,6 +10,22 @@ from simulators.receiver import Receiver
 from simulators.site import PASSWORD, USERNAME, Site, hang_up
 
 
+def sites(receivers: list[Receiver], now: float) -> dict[str, object]:
+    return {"sites": [_site(receiver, now) for receiver in receivers]}
+
+
+def _site(receiver: Receiver, now: float) -> dict[str, object]:
+    receiving = receiver.reachable(now) and "garbled_reply" not in receiver.state(now).faults
+    return {
+        "siteCode": receiver.station,
+        "connected": receiver.reachable(now) or receiver.relay_lingers(now),
+        "receivingData": receiving,
+        "usedForNetworkProcessing": receiving,
+        "siteServerName": "simulated",
+        "receiverType": receiver.model,
+    }
+
+
 @dataclass
 class SpiderServer:
     receivers: list[Receiver]
@@ -27,7 +43,7 @@ class SpiderServer:
             return web.Response(status=404)
         if request.headers.get("X-SBC-Auth") not in self.tokens:
             return web.Response(status=401)
-        return web.json_response({"sites": [self._site(receiver) for receiver in self.receivers]})
+        return web.json_response(sites(self.receivers, self.now()))
 
     async def _log_in(self, request: web.BaseRequest) -> web.Response:
         self.logins += 1
@@ -39,18 +55,6 @@ class SpiderServer:
             return web.Response(status=401)
         self.tokens.add(token := secrets.token_hex(16))
         return web.json_response({}, headers={"X-SBC-Auth": token})
-
-    def _site(self, receiver: Receiver) -> dict[str, object]:
-        connected = receiver.reachable(self.now())
-        receiving = connected and "garbled_reply" not in receiver.state(self.now()).faults
-        return {
-            "siteCode": receiver.station,
-            "connected": connected,
-            "receivingData": receiving,
-            "usedForNetworkProcessing": receiving,
-            "siteServerName": "simulated",
-            "receiverType": receiver.model,
-        }
 
 
 async def start(site: Site, receivers: list[Receiver]) -> None:

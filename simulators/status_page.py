@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from html import escape
 from urllib.request import parse_http_list, parse_keqv_list
 
 from aiohttp import web
@@ -48,7 +49,7 @@ class StatusPageServer:
         if request.path == "/status.json":
             return web.json_response({"status": values})
         if request.path == "/status.xml":
-            elements = "".join(f"<{name}>{value}</{name}>" for name, value in values.items())
+            elements = "".join(f"<{name}>{escape(str(value))}</{name}>" for name, value in values.items())
             return web.Response(text=f"<status>{elements}</status>", content_type="text/xml")
         if request.path == "/status.txt":
             return web.Response(text="".join(f"{name}: {value}\n" for name, value in values.items()))

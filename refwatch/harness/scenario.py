@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Self
@@ -14,7 +14,7 @@ from adapters.files.toml import read_toml
 from adapters.settings import Duration, Table, nearest, parse_duration
 from refwatch.config.load import explain
 from simulators import Fault, Fleet
-from simulators.faults import HOUR, KINDS, YEAR, batch_failures, random_faults
+from simulators.faults import HOUR, KINDS, YEAR, batch_failures, random_faults, storm_damage
 from simulators.fleet import protocols
 from simulators.server import PROTOCOLS
 
@@ -22,6 +22,7 @@ _MAX_BYTES = 2**20
 _MAX_RANDOM_STATION_YEARS = 2000
 _LIFE_SPREAD = 0.8
 _TIMES = [each.name for each in fields(Fault) if each.type is float]
+_SPED_UP = [name for name in _TIMES if name not in ("offset", "resolution")]  # those two belong to the clocks
 _DETAILS: dict[str, Any] = {
     each.name: each.type for each in fields(Fault) if each.name not in ("kind", "station", "start", "duration")
 }
@@ -72,10 +73,8 @@ class Scenario(Table):
         start = fleet.commissioned + self.age_hours * HOUR
         for number, entry in enumerate(self.faults, 1):
             try:
-                fault = self._fault(entry)
-                # Drawn here, so that the repairs are sped up too and the seed alone decides them.
                 rng = random.Random(f"{self.seed}/fault {number}")
-                for each in batch_failures(rng, fault) if fault.kind == "bad_batch" else [fault]:
+                for each in _effects(rng, self._fault(entry), list(fleet.receivers)):
                     fleet.add(self._sped_up(each, start))
             except ValueError as error:
                 raise InputError(f"fault {number}: {error}") from None
@@ -86,7 +85,7 @@ class Scenario(Table):
         return fleet
 
     def _sped_up(self, fault: Fault, start: float) -> Fault:
-        times: dict[str, Any] = {name: getattr(fault, name) / self.speed for name in _TIMES}
+        times: dict[str, Any] = {name: getattr(fault, name) / self.speed for name in _SPED_UP}
         times["start"] += start
         return replace(fault, **times)
 
@@ -104,7 +103,16 @@ class Scenario(Table):
         return Fault(kind, str(entry["station"]).strip().upper(), at, duration, **details)
 
 
+def _effects(rng: random.Random, fault: Fault, stations: list[str]) -> Iterable[Fault]:
+    """Drawn before the speed-up, so that the repairs are sped up too and the seed alone decides them."""
+    if fault.kind == "storm":
+        return storm_damage(rng, fault, stations)
+    return batch_failures(rng, fault) if fault.kind == "bad_batch" else [fault]
+
+
 def _detail(key: str, value: Any) -> Any:
+    if key == "offset" and isinstance(value, str):
+        return (-1 if value.strip().startswith("-") else 1) * _seconds(key, value.strip().lstrip("+-"))
     if key in _TIMES:
         return _seconds(key, value)
     try:

@@ -65,6 +65,26 @@ def test_the_seed_decides_the_random_faults(storm):
     assert max(start for _, start, _ in faults(1)) < 8766  # a year of hours, each a second
 
 
+def test_habits_are_sped_up_and_their_clocks_are_not(storm):
+    habits = [
+        {"kind": "wrong_clock", "station": "SIM003", "offset": "-1024w"},
+        {"kind": "coarse_counter", "station": "SIM003", "resolution": "1d"},
+        {"kind": "last_will", "station": "SIM003", "text": "0", "lag": "2h"},
+        {"kind": "solar_nights", "station": "SIM003", "night": "6h"},
+    ]
+    clock, counter, will, solar = load_scenario(storm, {"faults": habits}).fleet().receivers["SIM003"].faults
+    assert (clock.offset, counter.resolution) == (-619_315_200, 86_400)
+    assert (will.text, will.lag, solar.night, solar.every) == ("0", 2, 6, 24)
+
+
+def test_a_scenario_s_storm_kills_as_many_as_it_says_and_their_repairs_are_sped_up(storm):
+    entry = {"kind": "storm", "station": "SIM003", "for": "5h", "reach": 2, "kills": 1}
+    fleet = load_scenario(storm, {"faults": [entry]}).fleet()
+    (death,), (cut,) = (fleet.receivers[name].faults for name in ("SIM003", "SIM004"))
+    assert (death.kind, cut.duration) == ("hardware_failure", 5)
+    assert 5 + 2 * 24 <= death.duration <= 5 + 30 * 24
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -78,6 +98,13 @@ def test_the_seed_decides_the_random_faults(storm):
         ("faults = [{kind = 'swap', station = 'SIM001', replace = true}]", "did you mean 'replaced'"),
         ("faults = [{kind = 'swap', station = 'SIM001', reported = 'x'}]", "reported: should be"),
         ("faults = [{kind = 'swap'}]", "station is required"),
+        ("faults = [{kind = 'storm', station = 'SIM099'}]", "there is no simulated station"),
+        ("faults = [{kind = 'storm', station = 'SIM001', reach = 2, kills = 3}]", "no less than kills"),
+        ("faults = [{kind = 'wrong_clock', station = 'SIM001', offset = -5}]", "offset needs a unit"),
+        ("faults = [{kind = 'wrong_clock', station = 'SIM001', offset = '-101y'}]", "within 100 years"),
+        ("faults = [{kind = 'coarse_counter', station = 'SIM001', resolution = '0s'}]", "longer than zero"),
+        ("faults = [{kind = 'solar_nights', station = 'SIM001', night = '24h'}]", "shorter than every"),
+        ("faults = [{kind = 'stepping_clock', station = 'SIM001', every = '0s'}]", "at least 1 ms"),
     ],
 )
 def test_mistakes_in_a_scenario_are_named(storm, text, message):
