@@ -46,6 +46,7 @@ _TOKEN = "demo"  # it guards only simulated data, on loopback
 # Faults stop this long before today, so that the alerts on screen are about what the viewer sees happen.
 _CALM_S = 120 * DAY
 _TELEMETRY_S = 14 * DAY
+_ESTIMATE_EVERY_S = 90 * DAY  # each forecast of the past lengthens the wait for the dashboard
 _TRUE_CAUSES = {"hardware_failure": Cause.FAILURE, "power_cut": Cause.POWER, "link_cut": Cause.LINK}
 _HISTORY_RULES = Rules(down_after=7 * HOUR, failure_after=DAY, swap_within=7 * HOUR)
 
@@ -81,7 +82,7 @@ async def _write_history(fleet: Fleet, config: Config) -> None:
     dispatch.log.disabled = True  # the alerts of past years are not news
     try:
         while (left := time.time() - _TELEMETRY_S - clock.now()) > HOUR:
-            replay(fleet, monitor.record, clock, clock.now() + min(left, 30 * DAY), 6 * HOUR)
+            replay(fleet, monitor.record, clock, clock.now() + min(left, _ESTIMATE_EVERY_S), 6 * HOUR)
             monitor.record.timeline.changes.readings.clear()
             await monitor.journal.apply(partial(_review, fleet=fleet, now=clock.now()))
             await monitor.step()
