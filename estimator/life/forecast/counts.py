@@ -13,7 +13,7 @@ from estimator.life.fleet import Fleet
 from estimator.life.forecast.hazards import Hazards
 
 _AGE_CLASSES = 20
-_YEAR_SPREAD = 0.15  # of the logarithm of a factor for good and bad years
+_YEAR_SPREAD = 0.1  # of the logarithm of a factor for good and bad years
 # Storms and bad batches strike several units at once, whatever the record so far. They are local, so their mean toll
 # grows with a small fleet and levels off in a large one.
 _BLOWS_PER_HOUR, _MOST_TOLL, _UNITS_FOR_HALF_TOLL = 0.25 / YEAR_HOURS, 5.0, 100

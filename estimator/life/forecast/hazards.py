@@ -22,7 +22,7 @@ from estimator.life.fleet import Fleet
 EARLY_SHAPES = (1.0, 0.75, 0.5)  # β
 _RUN_IN_HOURS = DAY_HOURS  # t₀, which keeps the hazard of a failure at age 0 finite
 _WEIBULL_SHAPES = (1.4, 2.0, 3.0, 5.0)
-_DN_CVS = (0.3, 0.4, 0.65, 0.8, 1.0, 1.3)
+_DN_CVS = (0.3, 0.4, 0.65, 0.8, 1.0, 1.3, 1.7)
 
 # The grids are even in the logarithm. They reach from what no record could tell from nothing, to past the data.
 _RATE_STEP, _MOST_RATES, _LEAST_RATE = 0.15, 90, 3e-4 / YEAR_HOURS
