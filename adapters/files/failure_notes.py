@@ -9,13 +9,13 @@ from adapters.files.sites import Entry, readable_dates
 from adapters.serials import real_serial
 from adapters.settings import MAX_NAME
 from collector.clock import DAY
-from collector.history.respelling import serial_key
-from collector.history.rows import FailureRow
+from collector.history.rows import FailureRow, serial_key
 
 _LONGEST_NOTE = 300
 _UNIT = r"(?:\w+ ){0,2}?(?:rec(?:ei|ie)ver|rx|rcvr|unit|one)"
 _ITS_OWN = re.compile(
-    rf"\b(?:this {_UNIT}|removed|removal|sent|returned (?:to|for)|shipped|(?:replaced|exchanged|swapped) (?:by|with))\b"
+    rf"\b(?:this {_UNIT}|removed|removal|sent|returned (?:to|for)|shipped|(?:replaced|exchanged|swapped) (?:by|with)"
+    r"|and (?:was )?(?:replaced|exchanged|swapped))\b"
 )
 _THE_ONE_BEFORE = re.compile(
     rf"\b(?:(?:previous|old|former|prior|earlier|last|preceding|original) {_UNIT}|predecessor)\b"

@@ -67,6 +67,8 @@ def _lines(text: str) -> Iterator[str]:
 
 def _clean(text: str) -> str:
     text = text.strip().strip("\ufeff\u200b")
+    if text[:1] not in "='":
+        return text
     # Both spellings keep a spreadsheet from taking text for a number or a formula.
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]

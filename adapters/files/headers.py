@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from adapters.files.grids import Cell
+from adapters.files.grids import MAX_ROWS, Cell
 from adapters.files.hints import Hints
 
 # The nearest in meaning come first. A layout may replace an entry.
@@ -44,6 +44,7 @@ class Layout:
     synonyms: Mapping[str, str] = field(default_factory=dict)  # a column's other headings, with commas between
     # These say nothing of how the file writes numbers and dates, whatever they look like.
     labels: tuple[str, ...] = ("station", "model", "serial", "firmware", "unit", "group", "reason", "note")
+    most_rows: int = MAX_ROWS
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -56,6 +56,8 @@ def read_history(
         count = form.read([path for _, path in files], asked, found)
         found.files.append(FileRead(_named(list(dict.fromkeys(given for given, _ in files))), form.kind, count, []))
     take_sites(found, asked)
+    if len(found.rows.installations) > installations.MAX_INSTALLATIONS:
+        raise InputError(f"these files hold more than the limit of {installations.MAX_INSTALLATIONS:,} installations")
     _account_for_left_out(found, paths, strict)
     told = respelled(found.rows, Rows(), found.notes)
     told = replace(told, installations=without_forgotten_removals(told.installations, found.notes))

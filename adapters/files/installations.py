@@ -2,17 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
 from adapters.files.failure_notes import take_notes
 from adapters.files.found import Found
 from adapters.files.grids import Cell
-from adapters.files.reasons import Meaning, meaning_of, means_failure
+from adapters.files.reasons import Meaning, meaning_of, means_failure, means_failure_in_a_log
 from adapters.files.serials import serials_in
 from adapters.files.sites import Entry
 from adapters.files.table import Layout, Table
 from collector.history.rows import FailureRow, InstallationRow
 from collector.history.watched import grouped
 
+# Each row costs far more than one of another table, since it is fitted in with all the others.
+MAX_INSTALLATIONS = 250_000
 _STILL_THERE = re.compile(
     r"present|current|now|ongoing|open|active|(still )?(installed|running|in service|in use)|\(?ccyy.*|0000-00-00.*|0"
     r"|дотепер|працює|работает",
@@ -30,14 +33,15 @@ _LOG_HEADINGS = {
 
 def _installations(*required: str, synonyms: dict[str, str] | None = None) -> Layout:
     optional = tuple(name for name in _OF_AN_INSTALLATION if name not in required)
-    return Layout("an installation table", required, optional, synonyms or {})
+    return Layout("an installation table", required, optional, synonyms or {}, most_rows=MAX_INSTALLATIONS)
 
 
 def _log(who: str, when: str, *also: str) -> Layout:
     optional = tuple(
         name for name in ("station", "serial", "end", "reason", "failed", "confirmed") if name not in (who, *also)
     )
-    return Layout("a failure log", (who, "time", *also), optional, _LOG_HEADINGS | {"time": when})
+    headings = _LOG_HEADINGS | {"time": when}
+    return Layout("a failure log", (who, "time", *also), optional, headings, most_rows=MAX_INSTALLATIONS)
 
 
 INSTALLATIONS = (
@@ -61,7 +65,7 @@ def take_installations(table: Table, known_until: float, found: Found) -> None:
     models, groups = table.optional_names("model"), table.optional_names("group")
     serials = serials_in(table)
     starts, ends = table.moments("start"), _ends(table)
-    verdicts = _verdicts(table, [end is not None for end in ends], "taken as no reason", found.notes)
+    verdicts = _verdicts(table, [end is not None for end in ends], means_failure, "taken as no reason", found.notes)
     comments = table.optional_texts("note")
     meanings = [comment and meaning_of(comment) for comment in comments]
     rows = []
@@ -98,7 +102,7 @@ def failures_in(table: Table, notes: list[str]) -> list[FailureRow]:
     """Return a failure for each row of the log, unless its reason says that it was none."""
     stations, serials = table.optional_names("station"), serials_in(table)
     times, ends, confirmed = table.moments("time"), _ends(table), table.optional_flags("confirmed")
-    verdicts = _verdicts(table, [True] * len(table), "taken as failures", notes)
+    verdicts = _verdicts(table, [True] * len(table), means_failure_in_a_log, "taken as failures", notes)
     failures = []
     for row, (time, end) in enumerate(zip(times, ends, strict=True)):
         if stations[row] is None and serials[row] is None:
@@ -120,13 +124,15 @@ def _ends(table: Table) -> list[float | None]:
     return table.parsed("end", end_in)
 
 
-def _verdicts(table: Table, ended: list[bool], otherwise: str, notes: list[str]) -> list[bool | None]:
+def _verdicts(
+    table: Table, ended: list[bool], judge: Callable[[str], bool | None], otherwise: str, notes: list[str]
+) -> list[bool | None]:
     """Return whether each row is a failure, by its `failed` column or else its words, and note how they were taken."""
     verdicts = table.optional_flags("failed")
     taken: dict[bool | None, Counter[str]] = {True: Counter(), False: Counter(), None: Counter()}
     for row, reason in enumerate(table.optional_texts("reason")):
         if reason and verdicts[row] is None and ended[row]:
-            verdicts[row] = means_failure(reason[:500])
+            verdicts[row] = judge(reason[:500])
             taken[verdicts[row]][reason[:40].lower()] += 1
     titles = {True: "taken as failures", False: "not taken as failures", None: f"not understood, and {otherwise}"}
     parts = [

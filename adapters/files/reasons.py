@@ -50,6 +50,7 @@ _BETWEEN = r"an?|any|been|be|really|actually|hardware|receiver|signs? of|evidenc
 _DENIED = _words(
     rf"(?:{_NOT}|no|non|nor|without|kein\w*|nicht|pas de|не|без)(?:[ -](?:{_BETWEEN}))*[ -](?:{_BROKE})"
     rf"(?: (?:or |by |from )?(?:{_BROKE}))*|(?:{_BROKE})(?:[ -]free|: no(?:ne)?(?=\s*(?:[.,;]|$)))|undamaged"
+    r"|(?:no|without) (?:problems?|issues?|errors?)"
     rf"|(?:survived|unaffected by|{_NOT} (?:affected|hit|struck) by)(?: an?| the)? (?:{_BROKE})"
 )
 _CLEARED = _words(
@@ -59,8 +60,8 @@ _CLEARED = _words(
     r"|(?:receiver|rx|unit) (?:is |was |itself )*(?:ok|okay|fine|healthy|unaffected)|still work(?:s|ing)"
 )
 _UNSURE = re.compile(
-    r"\?|\b(?:suspect\w*|possibl[ey]|probabl[ey]|may(?:be)?|might|perhaps|(?:un)?likely|presum\w+|unconfirmed|unsure"
-    r"|unclear|seem\w*|if|whether|можливо|возможно)\b"
+    r"\?|\b(?:suspect\w*|possibl[ey]|probabl[ey]|may ?(?:be|have)|might|perhaps|(?:un)?likely|presum\w+"
+    r"|unconfirmed|unsure|unclear|seem\w*|if|whether|можливо|возможно)\b"
 )
 _TROUBLE = _words(
     r"problems?|issues?|trouble|errors?|crash\w*|lock-?ups?|hangs?|hung|fr(?:eez|oz)\w+|unstable|intermittent\w*|lost"
@@ -84,18 +85,29 @@ _REMOVAL = _words(
     r"|end of (?:project|lease|contract)|модерн\w*|планов\w*|перенес\w*|переміщ\w*"
 )
 _WORK = _words(
-    r"software|updat\w+|firmware|maintenance|temporar\w+|test\w*|restart\w*|reboot(?:ed)?|reset|blind"
+    r"software|updat\w+|firmware|maintenance|temporar\w+|test\w*|restart\w*|reboot(?:ed)?|reset|blind|factory defaults?"
     r"|прошив\w*|оновлен\w*|обновлен\w*"
 )
 # What can fail without being a thing.
 _AN_ACT = _words(r"software|firmware|up(?:grad|dat)\w+|tests?|downloads?|uploads?|transfer|log-?in|ftp|attempt\w*")
-_CLAUSE_END = re.compile(r"[.;:,()]|\s-\s|\b(?:but|due to|because|after|following|by|when|since|until|so|then)\b")
+_CLAUSE_END = re.compile(
+    r"[.;:,()]|\s-\s|\b(?:but|due to|because|after|following|by|when|since|until|so|then)\b"
+    r"|(?:(?<=ed)|(?<=dead)|(?<=failure)) and\b"
+)
 _BROKE_WORD, _RUINED_WORD, _NEGATION = _words(_BROKE), _words(_RUINED), _words(rf"{_NOT}|no")
 
 
 def means_failure(reason: str) -> bool | None:
     """Whether the reason for a removal is a receiver failure. None for "replaced" or "failed after the upgrade"."""
     return {Meaning.FAILURE: True, Meaning.REMOVAL: False, Meaning.OTHER: False}.get(meaning_of(reason))
+
+
+def means_failure_in_a_log(reason: str) -> bool | None:
+    """As `means_failure`, but a failure log counts what is in doubt, so there "no power" is the site's trouble."""
+    text = reason.casefold()
+    of_the_site = _ANOTHER_PART.search(text) and not (_RECEIVER.search(text) or _BROKE_WORD.search(text))
+    verdict = means_failure(reason)
+    return False if verdict is None and of_the_site else verdict
 
 
 @lru_cache(maxsize=4096)

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import TypeVar
@@ -29,6 +29,7 @@ T = TypeVar("T")
 
 _HEADER_WITHIN = 50
 _LONGEST_NAME = 160
+_REMEMBERED = 2**15  # a long column repeats its dates and names
 _HOURS = re.compile(r"\s?(h|hrs?|hours)$")
 _NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _TOTAL = {"total", "totals", "grand total", "summe", "разом", "всього", "итого", "всего"}
@@ -68,10 +69,15 @@ class Table:
         """None for a blank cell or an absent column. `parse` raises ValueError."""
         if not self.has(name):
             return [None] * len(self)
+
+        @lru_cache(maxsize=_REMEMBERED)
+        def value_of(cell: Cell) -> T | None:
+            return None if isinstance(cell, str) and cell.lower() in _BLANK else parse(cell)
+
         values: list[T | None] = []
         try:
             for cell in self.cells(name):
-                values.append(None if isinstance(cell, str) and cell.lower() in _BLANK else parse(cell))
+                values.append(value_of(cell))
         except ValueError as error:
             raise self.error(len(values), name, str(error)) from None
         return values
@@ -203,15 +209,33 @@ def read_table(path: Path, *layouts: Layout, hints: Hints | None = None) -> Tabl
         raise InputError(f"{path} has several sheets that could be meant ({sheets}); choose one with --sheet")
     grid, top, layout, places = max(found, key=lambda each: (len(each[3]), len(each[1][-1][1])))
     header = top[-1][1]
-    rows = list(_body(path, grid, header))
-    if rows and text_in(next(cell for cell in rows[-1][1] if cell != "")).rstrip(":").lower() in _TOTAL:
-        rows.pop()
-    if not rows:
-        raise InputError(f"{path} has no rows below its header")
-    columns = {name: [cells[i] if i < len(cells) else "" for _, cells in rows] for name, i in places.items()}
+    lines, columns = _columns(path, _body(path, grid, header), layout, places)
     headings = {name: text_in(header[i]) for name, i in places.items()}
     ignored = [text_in(cell)[:40] for i, cell in enumerate(header[:100]) if cell != "" and i not in places.values()]
-    return Table(path, layout, [line for line, _ in rows], columns, headings, grid.separator, hints, ignored)
+    return Table(path, layout, lines, columns, headings, grid.separator, hints, ignored)
+
+
+def _columns(
+    path: Path, rows: Iterator[Row], layout: Layout, places: dict[str, int]
+) -> tuple[list[int], dict[str, list[Cell]]]:
+    """Return the rows' line numbers and the wanted columns, without a last row of totals."""
+    lines: list[int] = []
+    columns: dict[str, list[Cell]] = {name: [] for name in places}
+    wanted = [(columns[name], place) for name, place in places.items()]
+    cells: list[Cell] = []
+    for line, cells in islice(rows, layout.most_rows + 2):
+        lines.append(line)
+        for column, place in wanted:
+            column.append(cells[place] if place < len(cells) else "")
+    if lines and text_in(next(cell for cell in cells if cell != "")).rstrip(":").lower() in _TOTAL:
+        lines.pop()
+        for column in columns.values():
+            column.pop()
+    if not lines:
+        raise InputError(f"{path} has no rows below its header")
+    if len(lines) > layout.most_rows:
+        raise InputError(f"{path} has more than the limit of {layout.most_rows:,} rows for {layout.name}")
+    return lines, columns
 
 
 def _in_columns(rows: list[Row]) -> bool:

@@ -5,10 +5,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from collector.clock import DAY
-from collector.history.identities import same_serial
 from collector.history.noted import noted_id
-from collector.history.rows import DATE_SLACK_S, FailureRow
-from collector.history.watched import Watched
+from collector.history.rows import DATE_SLACK_S, FailureRow, serial_key
+from collector.history.watched import Watched, grouped
 from collector.record.installation import ImportedInstallation
 from collector.record.outage import Cause, Outage
 
@@ -32,21 +31,27 @@ def place(
     reports: list[Report], installations: list[ImportedInstallation], seen: Watched
 ) -> tuple[dict[int, list[Report]], list[FailureRow], list[FailureRow]]:
     """Return the reports by the index of their installation, the failures that fit none, and the disputed."""
-    stations = {report.failure.station for report in reports}
-    serials = {(report.failure.serial or "").upper() for report in reports if not report.failure.station}
     at_station: dict[str, list[int]] = defaultdict(list)
-    by_serial: dict[str, list[int]] = defaultdict(list)
-    for index, each in enumerate(installations):
-        if each.station in stations:
-            at_station[each.station].append(index)
-        if serials and (serial := (each.serial or "").upper()) in serials:
-            by_serial[serial].append(index)
+    by_serial: dict[str | None, list[int]] = defaultdict(list)
+    for index, each in enumerate(installations if reports else ()):
+        at_station[each.station].append(index)
+        by_serial[each.serial and serial_key(each.serial)].append(index)
+    unnamed = grouped(by_serial[None], lambda index: installations[index].station)
+
+    def candidates(failure: FailureRow) -> list[int]:
+        if not failure.serial:
+            return at_station[failure.station or ""]
+        named = by_serial[serial_key(failure.serial)]
+        if not failure.station:
+            return named
+        return [i for i in named if installations[i].station == failure.station] + unnamed[failure.station]
+
     placed: dict[int, list[Report]] = defaultdict(list)
     unplaced, disputed = [], []
     for report in reports:
         failure = report.failure
-        indexes = at_station[failure.station] if failure.station else by_serial[(failure.serial or "").upper()]
-        distance, index = min(((_distance(report, installations[i]), i) for i in indexes), default=(math.inf, 0))
+        distances = ((_distance(report, installations[index]), index) for index in candidates(failure))
+        distance, index = min(distances, default=(math.inf, 0))
         if seen.has(failure):
             if distance <= DATE_SLACK_S and abs(installations[index].last_seen - failure.time) <= DATE_SLACK_S:
                 installations[index].failed = True
@@ -64,8 +69,6 @@ def _distance(report: Report, installation: ImportedInstallation) -> float:
     failure, removed = report
     if removed is installation:
         return _ITS_OWN_REMOVAL
-    if failure.serial and installation.serial and not same_serial(failure.serial, installation.serial):
-        return math.inf
     if (
         removed
         and removed.unit == installation.unit
@@ -87,6 +90,8 @@ def _tells_of_removal(report: Report, installation: ImportedInstallation) -> boo
 
 
 def as_outages(installation: ImportedInstallation, reports: list[Report]) -> list[Outage]:
+    if not reports:
+        return []
     reports = sorted(reports, key=lambda report: report.failure.time)
     logged = [report.failure for report in reports if not _tells_of_removal(report, installation)]
     last_logged = logged[-1] if logged else None

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from collector.history.rows import InstallationRow, site_key
+from collector.history.rows import InstallationRow, serial_key, site_key
 from collector.record.installation import ImportedInstallation, Installation
 
 
@@ -35,7 +35,7 @@ def same_model(first: str | None, second: str | None) -> bool:
 
 
 def same_serial(first: str, second: str) -> bool:
-    return first.upper().lstrip("0") == second.upper().lstrip("0")  # spreadsheets drop leading zeros
+    return serial_key(first) == serial_key(second)
 
 
 def as_installations(

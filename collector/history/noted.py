@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from collector.clock import iso
-from collector.history.respelling import serial_key
-from collector.history.rows import DATE_SLACK_S, FailureRow, Rows, site_key
+from collector.history.rows import DATE_SLACK_S, FailureRow, Rows, serial_key, site_key
 from collector.record.outage import Cause, Outage
 
 
@@ -34,18 +33,22 @@ def judged(rows: Rows, verdicts: Mapping[str, Cause]) -> Rows:
     if not verdicts:
         return rows
     failures = []
-    rejected: dict[tuple[str, str | None], list[float]] = {}
+    rejected: dict[tuple[str, str], list[float]] = {}
     for failure in rows.failures:
         verdict = verdicts.get(noted_id(failure)) if failure.note else None
         if verdict in (None, Cause.FAILURE):
             failures.append(replace(failure, confirmed=True) if verdict else failure)
         elif verdict is not Cause.UNKNOWN:
-            rejected.setdefault((site_key(failure.station or ""), failure.serial), []).append(failure.time)
+            rejected.setdefault((site_key(failure.station or ""), serial_key(failure.serial or "")), []).append(
+                failure.time
+            )
     installations = [
         replace(row, failed=False)
         if row.failed is None
         and not row.in_place
-        and any(abs(row.end - time) <= DATE_SLACK_S for time in rejected.get((row.site, row.serial), ()))
+        and any(
+            abs(row.end - time) <= DATE_SLACK_S for time in rejected.get((row.site, serial_key(row.serial or "")), ())
+        )
         else row
         for row in rows.installations
     ]

@@ -71,10 +71,13 @@ def overlap_notes(rows: list[InstallationRow]) -> Iterator[str]:
 
 
 def _at_each_station(rows: list[InstallationRow]) -> Iterator[list[InstallationRow]]:
+    """Yield the rows of each station that has several, in order of time."""
     ordered = sorted((row for row in rows if row.station), key=attrgetter("start"))
     ordered.sort(key=attrgetter("site"))
     for _, rows_here in groupby(ordered, key=attrgetter("site")):
         here = list(rows_here)
+        if len(here) == 1:
+            continue
         if len({row.station.upper() for row in here if len(row.station) == 9}) > 1:  # one id in two countries
             yield from grouped(here, lambda row: row.station.upper()).values()
         else:

@@ -6,19 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, combinations, pairwise
 
-from collector.history.rows import DATE_SLACK_S, InstallationRow, Rows, listing
+from collector.history.rows import DATE_SLACK_S, InstallationRow, Rows, listing, serial_key
 from collector.record.models import is_one_model, model_key
 
-_SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015]+")
 _LOOKALIKES = str.maketrans("OIL", "011")
 _CUT_TO = 5  # SINEX and Bernese keep this many characters of a serial
 
 _Unit = tuple[str | None, str]  # model and serial
-
-
-def serial_key(serial: str) -> str:
-    """Return what spellings of a serial share that differ in case, spaces, hyphens or leading zeros."""
-    return serial.lstrip("0") if serial.isdigit() else _SEPARATORS.sub("", serial).upper().lstrip("0")
 
 
 def respelled(rows: Rows, settled: Rows, notes: list[str]) -> Rows:
@@ -38,16 +32,7 @@ def respelled(rows: Rows, settled: Rows, notes: list[str]) -> Rows:
         replace(row, serial=serial) if (serial := serials.get((row.model, row.serial or ""))) else row
         for row in rows.installations
     ]
-    wanted = {serial_key(row.serial) for row in rows.failures if row.serial}
-    known = {row.serial for row in chain(settled.installations, installations) if wanted and row.serial}
-    spelt = {key: serial for serial in sorted(known) if (key := serial_key(serial)) in wanted}
-    failures = [
-        replace(row, serial=spelt.get(serial_key(row.serial), row.serial))
-        if row.serial and row.serial not in known
-        else row
-        for row in rows.failures
-    ]
-    return Rows(installations, failures, rows.spells)
+    return replace(rows, installations=installations)
 
 
 def _models_in(rows: Rows) -> Counter[str]:
@@ -61,7 +46,7 @@ def _model_spellings(counts: Counter[str], settled: Counter[str]) -> dict[str, s
         by_key[model_key(name)].append(name)
     changes = {}
     for key, names in by_key.items():
-        names.sort(key=lambda name: (name not in settled, _SEPARATORS.sub("", name).upper() == key, -counts[name]))
+        names.sort(key=lambda name: (name not in settled, _outline(name.upper()) == _outline(key), -counts[name]))
         for name in names:
             alike = [other for other in names if is_one_model(name, other)]
             # A bare `5700` could be either of two makers'.

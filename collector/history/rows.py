@@ -12,6 +12,7 @@ NO_GROUP = "all"
 # Files give whole days, in some time zone: a day for each, and two dates this close may be one.
 DATE_SLACK_S = 2 * DAY
 _NINE_CHARACTER_ID = re.compile(r"[A-Z0-9]{4}00[A-Z]{3}")
+_SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015]+")
 _LISTED = 20
 
 
@@ -19,6 +20,11 @@ _LISTED = 20
 def site_key(station: str) -> str:
     """Return the name in capitals, with an IGS id of nine characters for a first monument cut to four."""
     return station.upper()[:4] if _NINE_CHARACTER_ID.fullmatch(station.upper()) else station.upper()
+
+
+def serial_key(serial: str) -> str:
+    """Return what spellings of a serial share that differ in case, spaces, hyphens or leading zeros."""
+    return serial.lstrip("0") if serial.isdigit() else _SEPARATORS.sub("", serial).upper().lstrip("0")
 
 
 def listing(items: list[str]) -> str:
@@ -152,8 +158,8 @@ def _upper(text: str) -> str:
     return text if (upper := text.upper()) == text else upper
 
 
-def _failure_key(row: FailureRow) -> tuple[str, str | None, float]:
-    return site_key(row.station or ""), row.serial, row.time
+def _failure_key(row: FailureRow) -> tuple[str, str, float]:
+    return site_key(row.station or ""), serial_key(row.serial or ""), row.time
 
 
 def _better(old: InstallationRow, new: InstallationRow, now: float) -> InstallationRow:

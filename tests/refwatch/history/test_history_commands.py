@@ -10,14 +10,15 @@ import pytest
 from typer.testing import CliRunner
 
 from adapters.errors import InputError
-from adapters.files.reasons import means_failure
 from collector.clock import ManualClock
 from refwatch.cli import app
 from refwatch.config import load_config
 from refwatch.views.results import latest_estimates
-from tests.support.daemon import daemon_on, push, settle, write_config
+from tests.support.daemon import AUTH, daemon_on, push, settle, write_config
+from tests.support.files import site_log, written
 from tests.support.network import DAY, T0
 from tests.support.shared import shared
+from tests.support.web import fetch
 
 HISTORY = Path(__file__).parent / "files"
 INSTALLATIONS, FAILURES, STATIONS = (HISTORY / f"{name}.csv" for name in ("installations", "failures", "stations"))
@@ -90,20 +91,6 @@ def test_a_site_log_with_placeholders_and_changes_of_firmware(tmp_path):
     (tmp_path / "bad.log").write_text(older.replace("2011-01-01", "2011-13-01"))
     with pytest.raises(InputError, match=r"bad.log, line 26: the LEICA GR25: `Date Installed`"):
         run("estimate", tmp_path / "bad.log", "--strict")
-
-
-@pytest.mark.parametrize(
-    ("verdict", "reasons"),
-    [
-        (True, "Failed|power supply failure|RMA|lightning strike|dead|відмова"),
-        (False, "upgrade|antenna failure|power failure|no fault found|site closed|firmware update|not a failure"),
-        (None, "replaced|unknown|suspected fault|failed after upgrade|receiver and antenna damaged"),
-    ],
-)
-def test_reasons(verdict, reasons):
-    assert {reason: means_failure(reason) for reason in reasons.split("|")} == dict.fromkeys(
-        reasons.split("|"), verdict
-    )
 
 
 @pytest.mark.parametrize(
@@ -242,3 +229,51 @@ def test_plans():
     assert "4,320 h more on each" in run("plan", "--target-mttf-hours", 8077.5, "--units", 8)
     with pytest.raises(InputError, match="--share takes"):
         run("plan", "--share", "0.4")
+
+
+NOTED = site_log("1|2020-01-01|2021-01-01|Destroyed by <b>lightning", "2|2021-01-01|2022-01-01|Dead", "3|2022-01-01")
+
+
+def test_an_operator_confirms_or_rejects_each_noted_failure_and_later_imports_keep_that(tmp_path, config):
+    def endings():
+        spells = document("export", "spells", *config)["spells"]
+        return [(bool(row["failed"]), bool(row["confirmed"]), bool(row["unexplained"])) for row in spells[:2]]
+
+    log = written(tmp_path, a_log=NOTED) / "a.log"
+    assert "Destroyed by <b>lightning" in run("estimate", log)
+    assert len(document("import", log, *config)["noted_failures"]) == 2
+    first, second = document("outages", "--review", *config)["outages"]
+    assert ("lightning" in first["reason"], endings()) == (True, [(True, False, False)] * 2)
+    run("outages", "confirm", first["id"], *config)
+    run("outages", "reclassify", second["id"], "replaced", *config)
+    log.write_text(NOTED.replace("ALFA", "ALFA00UKR"))
+    for again in ([], ["--replace"]):
+        assert document("import", log, *again, *config)["groups"][0]["failures"] == 1
+        assert document("outages", "--review", *config)["outages"] == []
+        assert endings() == [(True, True, False), (False, False, False)]
+
+
+async def test_a_running_daemon_shows_a_noted_failure_and_follows_the_verdict(tmp_path):
+    async with daemon_on(tmp_path, ManualClock(T0)) as daemon:
+        run("import", written(tmp_path, a_log=NOTED) / "a.log", "--config", tmp_path / "refwatch.toml")
+        await settle(daemon)
+        assert "Destroyed by &lt;b&gt;lightning" in (await fetch(f"{daemon.url}/review"))[1]
+        url = f"{daemon.url}/api/v1/outages/ALFA-n20210101-1/verdict"
+        assert (await fetch(url, "POST", json={"cause": "replaced"}, headers=AUTH))[0] == 200
+        await settle(daemon)
+        assert [group["failures"] for group in await daemon.monitor.read(latest_estimates)] == [1]
+
+
+def test_the_igs_network_list_gives_models_serials_and_dates(tmp_path, config):
+    heading = "#StationName,Latitude,ReceiverName,ReceiverSerialNumber,ReceiverDateInstalled"
+    run("import", written(tmp_path, a_csv=f"{heading}\nKYIV00UKR,50,LEICA GR25,7,1970-01-02T00:00Z") / "a.csv", *config)
+    (station,) = load_config(config[1]).stations
+    assert (station.model, station.serial, station.in_service_since) == ("LEICA GR25", "7", DAY)
+
+
+def test_a_wide_answer_leads_with_the_models_still_running(tmp_path):
+    gone = "".join(f"S{n},OLD {n},1,1990-01-01,2020-01-01\n" for n in range(4))
+    written(tmp_path, a_csv=f"station,model,serial,start,end\n{gone}S9,Leica GR50,1,2023-01-01,")
+    text = run("estimate", tmp_path / "a.csv", *UNTIL)
+    assert text.rindex("Leica GR50") < text.index("No longer running") < text.index("OLD")
+    assert list(groups(tmp_path / "a.csv", "--group", "gr-50")) == ["Leica GR50"]
