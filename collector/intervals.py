@@ -1,6 +1,7 @@
 """Sets of time, as sorted lists of (start, end) that do not overlap."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 
 Interval = tuple[float, float]
@@ -17,7 +18,9 @@ def union(intervals: Iterable[Interval]) -> list[Interval]:
 
 
 def intersection(first: list[Interval], second: list[Interval]) -> list[Interval]:
-    return [(max(a, c), min(b, d)) for a, b in first for c, d in second if max(a, c) < min(b, d)]
+    starts, ends = [start for start, _ in second], [end for _, end in second]
+    near = ((a, b, *other) for a, b in first for other in second[bisect_right(ends, a) : bisect_left(starts, b)])
+    return [(max(a, c), min(b, d)) for a, b, c, d in near if max(a, c) < min(b, d)]
 
 
 def difference(whole: list[Interval], holes: list[Interval]) -> list[Interval]:

@@ -13,7 +13,7 @@ from adapters.rinex.results import Epochs, Header
 from adapters.rinex.times import parse_epoch, to_utc
 from adapters.rinex.unpack import CUT, Damaged, open_lines
 from collector.clock import iso
-from collector.intervals import Interval
+from collector.intervals import Interval, length
 
 MAX_EPOCHS = 2_000_000  # a day at 20 Hz fits
 GAP_INTERVALS = 1.5  # a longer step has lost an epoch
@@ -49,7 +49,7 @@ class Body:
             yield epoch
 
     def _records(self) -> Iterator[Epoch]:
-        preamble, lines, previous = self.preamble, self._lines, b""
+        preamble, lines, previous, rows = self.preamble, self._lines, b"", 0
         old = preamble.version < 3
         flag_at = 28 if old else 31
         taken: list[bytes] = []
@@ -58,6 +58,7 @@ class Body:
             if number > MAX_EPOCHS:
                 raise Damaged(f"it has more than the limit of {MAX_EPOCHS:,} epochs")
             if not line.strip():
+                list(islice(lines, rows if preamble.compact else 0))  # there, no change means the same epoch again
                 continue
             if preamble.compact:
                 if line.startswith(b"&") and not old:  # a line that the format keeps for later use
@@ -111,7 +112,6 @@ class Body:
             if after - before > GAP_INTERVALS * interval:
                 runs.append((to_utc(start, system), to_utc(before + interval, system)))
                 start = after
-        span = max(header.period[1], runs[-1][1]) - min(header.period[0], runs[0][0])
         return Epochs(
             header=header,
             runs=runs,
@@ -119,7 +119,7 @@ class Body:
             end=to_utc(times[-1], system),
             interval_s=interval,
             count=len(times),
-            expected=max(round(span / interval), len(times)),
+            expected=max(round(max(length([header.period]), times[-1] + interval - times[0]) / interval), len(times)),
             swaps=tuple((to_utc(time, system), later) for time, later in self._headers[1:]),
         )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adapters.rinex.epochs import GAP_INTERVALS, Body, Epoch
 from adapters.rinex.header import Preamble, read_preamble
@@ -16,32 +17,38 @@ from adapters.rinex.unpack import open_lines
 from adapters.rinex.values import Flags, Floats, Tracks, tracks_in
 
 _BLOCK_FIELDS = 2_000_000  # held at once, at 16 bytes each
-_SATELLITES = 100
 _LIGHT_M_PER_US = 299.792458
-_STRENGTH_STEP_S = 900.0  # as Anubis samples it, so that the figures can be compared
-_MULTIPATH_STEP_S = 30.0
-_MULTIPATH_WINDOW = 15
 _SLIP_M = 0.15  # in 30 s; less than any wavelength
-_CODE_JUMP_M = 50.0  # a receiver's clock was reset
 _APART_MHZ = 100.0  # closer bands magnify the phases' noise
+# C/N0 and multipath are sampled and averaged as Anubis does by default, so that the figures can be compared.
+_SAMPLE_EVERY_S, _LAST_USUAL_SATELLITE = 900.0, 36
+_WINDOW, _WINDOW_STEP_S = 15, 30.0
+_ARC_ENDS_AT_PHASE_JUMP_M, _ARC_ENDS_AT_CODE_JUMP_M = 2.0, 10.0
+
+
+class _Mean:
+    """The mean over satellites of each one's own mean."""
+
+    def __init__(self) -> None:
+        self._counts_and_sums = np.zeros((2, 100))
+
+    def add(self, satellites: NDArray[np.int64], values: Floats) -> None:
+        given = np.isfinite(values)
+        self._counts_and_sums += [np.bincount(satellites[given], each, 100) for each in (None, values[given])]
+
+    def value(self) -> float | None:
+        usual = self._counts_and_sums[:, : _LAST_USUAL_SATELLITE + 1]
+        chosen = usual if usual.any() else self._counts_and_sums
+        counts, sums = chosen[:, chosen[0] > 0]
+        return float(np.mean(sums / counts)) if len(counts) else None
 
 
 @dataclass(slots=True)
 class _Sums:
     observations: int = 0
-    strengths: Floats = field(default_factory=lambda: np.zeros((2, _SATELLITES)))  # count and sum, by satellite
-    windows: int = 0
-    deviation_sum: float = 0.0
     slips: int = 0
-
-    def signal(self, system: str, name: str) -> Signal:
-        counts, totals = self.strengths[:, self.strengths[0] > 0]
-        cn0 = float(np.mean(totals / counts)) if len(counts) else None
-        multipath = self.deviation_sum / self.windows if self.windows else None
-        return Signal(system, name, self.observations, cn0, multipath, self.slips)
-
-
-_BySignal = dict[tuple[str, str], _Sums]
+    strength: _Mean = field(default_factory=_Mean)
+    multipath: _Mean = field(default_factory=_Mean)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,19 +64,22 @@ def read_health(path: Path) -> Health:
     """Read every value of a file, a block at a time. Raises `BadFile`."""
     with open_lines(path) as lines:
         compact = read_preamble(lines).compact
-    sums: _BySignal = defaultdict(_Sums)
+    sums: dict[tuple[str, str], _Sums] = defaultdict(_Sums)
     with open_lines(path, restore=compact) as lines:
         body, counted_until = Body(lines, path.name), 0.0
         for epochs, preamble in _blocks(body):
             times = np.array([epoch.time for epoch in epochs])
-            step = float(np.median(np.diff(times))) if len(times) > 1 else 1.0
-            sampled = times[np.diff(times // _STRENGTH_STEP_S, prepend=counted_until // _STRENGTH_STEP_S) > 0]
+            step = float(np.median(np.diff(times))) if len(times) > 1 else _WINDOW_STEP_S
+            sampled = times[np.diff(times // _SAMPLE_EVERY_S, prepend=counted_until // _SAMPLE_EVERY_S) > 0]
             for tracks in tracks_in(epochs, preamble):
-                _add_strengths(sums, tracks.part(np.isin(tracks.time, sampled)))
-                _add_ranges(sums, tracks, preamble, step, tracks.time > counted_until)
+                _add(sums, tracks, preamble, step, tracks.time > counted_until, np.isin(tracks.time, sampled))
             counted_until = epochs[-1].time
         summary = body.summary()
-    signals = (each.signal(*key) for key, each in sums.items() if each.observations)
+    signals = (
+        Signal(system, name, each.observations, each.strength.value(), each.multipath.value(), each.slips)
+        for (system, name), each in sums.items()
+        if each.observations
+    )
     return Health(summary, tuple(sorted(signals, key=lambda each: (SYSTEMS.index(each.system), each.signal))))
 
 
@@ -89,32 +99,25 @@ def _blocks(body: Body) -> Iterator[tuple[list[Epoch], Preamble]]:
         yield block, preamble
 
 
-def _add_strengths(sums: _BySignal, tracks: Tracks) -> None:
-    for name, columns in signals_in(tracks.system, tracks.types).items():
-        strength = tracks.values(columns.strength)
-        given = np.isfinite(strength)
-        counts_and_sums = [np.bincount(tracks.satellite[given], each, _SATELLITES) for each in (None, strength[given])]
-        sums[tracks.system, name].strengths += counts_and_sums
-
-
-def _add_ranges(sums: _BySignal, tracks: Tracks, preamble: Preamble, step: float, new: Flags) -> None:
-    signals = signals_in(tracks.system, tracks.types)
+def _add(
+    sums: dict[tuple[str, str], _Sums], tracks: Tracks, preamble: Preamble, step: float, new: Flags, sampled: Flags
+) -> None:
+    signals, samples = signals_in(tracks.system, tracks.types), tracks.part(sampled)
     carriers = {name: _carrier(tracks, name, columns.phase, preamble) for name, columns in signals.items()}
     follows = (_change(tracks.satellite.astype(float)) == 0) & (_change(tracks.time) <= GAP_INTERVALS * step)
-    slip_m = _SLIP_M * max(1.0, step / 30)
     for name, columns in signals.items():
         total, own, code = sums[tracks.system, name], carriers[name], tracks.values(columns.code)
         seen = np.isfinite(code if columns.code is not None else own.cycles) & new
         total.observations += int(seen.sum())
+        total.strength.add(samples.satellite, samples.values(columns.strength))
         others = [each for each in carriers.values() if each.band != own.band]
-        total.slips += int((_slips(own, others, slip_m) & follows & seen).sum())
+        total.slips += int((_slips(own, others, _SLIP_M * max(1.0, step / 30)) & follows & seen).sum())
         if partner := _partner(own, others):
             multipath = _multipath(code, own, partner)
-            steady = (_jumps(own, partner) <= slip_m) & ~own.lost_lock & ~partner.lost_lock
-            steady &= follows & (np.abs(_change(multipath)) <= _CODE_JUMP_M)
-            deviations = _window_deviations(multipath, steady, max(1, round(_MULTIPATH_STEP_S / step)))
-            total.windows += len(deviations)
-            total.deviation_sum += float(deviations.sum())
+            continues = follows & (_jumps(own, partner) <= _ARC_ENDS_AT_PHASE_JUMP_M)
+            continues &= np.abs(_change(multipath)) <= _ARC_ENDS_AT_CODE_JUMP_M
+            windows = _windows(np.flatnonzero(sampled), continues, max(1, round(_WINDOW_STEP_S / step)))
+            total.multipath.add(tracks.satellite[windows[:, 0]], multipath[windows].std(axis=1, ddof=1))
 
 
 def _carrier(tracks: Tracks, signal: str, column: int | None, preamble: Preamble) -> _Carrier:
@@ -163,12 +166,9 @@ def _multipath(code: Floats, own: _Carrier, partner: _Carrier) -> Floats:
     return code - own.metres - k * (own.metres - partner.metres)
 
 
-def _window_deviations(values: Floats, continues: Flags, stride: int) -> Floats:
-    """Return the standard deviation in each whole window of an arc, of every `stride`th value."""
-    starts = np.flatnonzero(~continues)
-    ends = np.append(starts[1:], len(values))
-    place = np.arange(len(values)) - np.repeat(starts, ends - starts)
-    left = np.repeat(ends, ends - starts) - np.arange(len(values))
-    first = np.flatnonzero((place % (_MULTIPATH_WINDOW * stride) == 0) & (left > (_MULTIPATH_WINDOW - 1) * stride))
-    deviations: Floats = values[first[:, None] + stride * np.arange(_MULTIPATH_WINDOW)].std(axis=1, ddof=1)
-    return deviations
+def _windows(firsts: NDArray[np.int64], continues: Flags, stride: int) -> NDArray[np.int64]:
+    """Return a row of records, `stride` apart, from each of these first ones whose arc is long enough."""
+    arc = np.append(np.cumsum(~continues), -1)
+    windows = firsts[:, None] + stride * np.arange(_WINDOW)
+    whole: NDArray[np.int64] = windows[arc[firsts] == arc[np.minimum(windows[:, -1], len(continues))]]
+    return whole

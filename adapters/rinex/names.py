@@ -18,6 +18,7 @@ _OBSERVATIONS = re.compile(
     r"(?!\.)(?!.*_[A-Z][NM]\.RNX)(.*\.(\d\d[OD]|RNX|CRX|OBS)|.*_[A-Z]O(?=\.))(\.(GZ|Z|BZ2|ZIP))*"
     r"|\w{4}\d{3}[0A-X](\d\d)?(\.\d\d_)?\.ZIP"
 )
+_COMPANION = re.compile(r"(\w{8}(\d\d)?\.\d\d[BCFGHIJLMNPQ]|.*_[A-Z][NM]\.RNX|.*\.[GHL]?NAV)(\.(GZ|Z|BZ2|ZIP))*")
 _UNIT_S = {"M": 60.0, "H": HOUR, "D": DAY, "Y": 365 * DAY, "U": 0.0}
 
 
@@ -56,6 +57,11 @@ def _day_start(year: int, day: int) -> float:
 
 def is_observation_name(name: str) -> bool:
     return _OBSERVATIONS.fullmatch(name.upper()) is not None
+
+
+def is_companion_name(name: str) -> bool:
+    """Whether it is named as a navigation or weather file."""
+    return _COMPANION.fullmatch(name.upper()) is not None
 
 
 def observation_files(folder: Path, on_error: Callable[[OSError], None] | None = None) -> Iterator[FileStamp]:

@@ -18,6 +18,10 @@ class BadFile(InputError):
         return f"{self.path}: {self.reason}"
 
 
+class Inaccessible(BadFile):
+    """The system would not give us the file. That may pass, while the file stays as it is."""
+
+
 class NotObservations(BadFile):
     """A RINEX file of another kind, such as navigation or weather."""
 

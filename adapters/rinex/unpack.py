@@ -19,7 +19,7 @@ from typing import IO, Any, cast
 from adapters.errors import InputError
 from adapters.extras import needs_extra
 from adapters.rinex.names import is_observation_name
-from adapters.rinex.results import BadFile, NotObservations
+from adapters.rinex.results import BadFile, Inaccessible, NotObservations
 
 # A day of every signal at 1 Hz is about 1 GiB.
 MAX_UNPACKED_BYTES = 4 * 2**30
@@ -54,8 +54,9 @@ def open_lines(path: Path, restore: bool = False) -> Iterator[Iterator[bytes]]:
     except EOFError:
         raise BadFile(str(path), CUT) from None
     except (OSError, zlib.error, zipfile.BadZipFile, UnicodeError) as error:
-        reason = getattr(error, "strerror", None) or f"it is cut or damaged ({error})"
-        raise BadFile(str(path), reason) from None
+        if isinstance(error, OSError) and error.strerror:
+            raise Inaccessible(str(path), error.strerror) from None
+        raise BadFile(str(path), f"it is cut or damaged ({error})") from None
 
 
 def _extra(module: str) -> Any:

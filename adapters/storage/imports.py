@@ -2,11 +2,14 @@
 
 import sqlite3
 from dataclasses import fields
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
-from adapters.storage.database import load_state, save_state
+from adapters.storage.database import dump, load_state, save_state
+from adapters.storage.database import load as from_json
 from collector.history.rows import FailureRow, InstallationRow, Rows, SpellRow
+from collector.record.archived import Archived
 
 _REVISION = "imports"
 _TABLES: dict[str, tuple[str, Any]] = {
@@ -14,7 +17,9 @@ _TABLES: dict[str, tuple[str, Any]] = {
     "failures": ("imported_failures", FailureRow),
     "spells": ("imported_spells", SpellRow),
 }
-_FLAGS = {"in_place", "failed", "still_down", "confirmed", "retired", "unexplained"}
+_FLAGS = ("in_place", "failed", "still_down", "confirmed", "retired", "unexplained")
+_READERS: dict[str, Any] = dict.fromkeys(_FLAGS, bool) | {"archived": partial(from_json, Archived)}
+sqlite3.register_adapter(Archived, dump)
 
 
 def revision(db: sqlite3.Connection) -> int:
@@ -31,9 +36,9 @@ def noted(db: sqlite3.Connection) -> list[FailureRow]:
 
 
 def _rows(db: sqlite3.Connection, table: str, kind: Any) -> list[Any]:
-    flags = [field.name in _FLAGS for field in fields(kind)]
+    readers = [_READERS.get(field.name) for field in fields(kind)]
     return [
-        kind(*(bool(cell) if flag and cell is not None else cell for flag, cell in zip(flags, row, strict=True)))
+        kind(*(read(cell) if read and cell is not None else cell for read, cell in zip(readers, row, strict=True)))
         for row in db.execute(f"SELECT * FROM {table} ORDER BY rowid")
     ]
 

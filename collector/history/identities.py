@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from collector.history.rows import InstallationRow, serial_key, site_key
+from collector.intervals import difference
 from collector.record.installation import ImportedInstallation, Installation
 
 
@@ -49,6 +50,8 @@ def as_installations(
         each = ImportedInstallation(station, 0, row.start, model, row.serial, group or row.group)
         each.known_as = None if row.serial else row.unit
         each.last_seen, each.in_place, each.failed = row.end, row.in_place, row.failed
+        if row.archived:
+            each.archived, each.gaps = row.archived, difference([(row.start, row.end)], row.archived.logged)
         imported.append(each)
     imported.sort(key=lambda each: each.first_seen)
     candidates: dict[str, list[ImportedInstallation]] = defaultdict(list)

@@ -14,6 +14,8 @@ from collector.history.identities import Spellings, as_installations, same_model
 from collector.history.rows import DATE_SLACK_S, FailureRow, Rows
 from collector.history.spells import History
 from collector.history.watched import Watched, grouped
+from collector.intervals import difference, union
+from collector.record.archived import combined
 from collector.record.installation import ImportedInstallation, Installation, Stint
 
 
@@ -40,9 +42,8 @@ def merge(watched: History, rows: Rows) -> Merged:
         failures = as_outages(imported, placed.get(index, []))
         starts = [imported.first_seen, *(imported.last_seen if each.end is None else each.end for each in failures)]
         ends = [*(each.start for each in failures), imported.last_seen]
-        stints += [
-            Stint(imported.station, 0, imported.number, a, b) for a, b in zip(starts, ends, strict=True) if a < b
-        ]
+        worked = difference(list(zip(starts, ends, strict=True)), imported.gaps)
+        stints += [Stint(imported.station, 0, imported.number, a, b) for a, b in worked]
         outages += failures
         if (met := seen.first.get(imported.station)) and met.unit == imported.unit and imported.in_place:
             imported.unrecorded_s = max(0.0, met.first_seen - imported.last_seen)
@@ -108,7 +109,14 @@ def _joined(life: list[ImportedInstallation]) -> list[ImportedInstallation]:
         last = joined[-1]
         if each.station != last.station or each.first_seen >= last.last_seen:
             joined.append(each)
-        elif each.last_seen > last.last_seen:
+            continue
+        if last.archived or each.archived:
+            served = union(
+                part for one in (last, each) for part in difference([(one.first_seen, one.last_seen)], one.gaps)
+            )
+            last.gaps = difference(union(last.gaps + each.gaps), served)
+            last.archived = combined([last.archived, each.archived])
+        if each.last_seen > last.last_seen:
             last.last_seen, last.in_place, last.failed = each.last_seen, each.in_place, each.failed
         elif last.failed is None and not last.in_place and last.last_seen - each.last_seen < DATE_SLACK_S:
             last.failed = each.failed

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from collector.clock import DAY, iso
+from collector.record.archived import Archived, combined
 from collector.record.installation import unit_name
 
 NO_GROUP = "all"
+ARCHIVE = "the RINEX archive"  # the origin of a failure that is inferred from a gap
 # Files give whole days, in some time zone: a day for each, and two dates this close may be one.
 DATE_SLACK_S = 2 * DAY
 _NINE_CHARACTER_ID = re.compile(r"[A-Z0-9]{4}00[A-Z]{3}")
@@ -44,6 +46,7 @@ class InstallationRow:
     end: float  # when it was removed or, if it is in place, when that was last known
     in_place: bool
     failed: bool | None = None  # None: no reason is on record
+    archived: Archived | None = None  # with it, only the time in files is service
 
     @property
     def site(self) -> str:
@@ -125,7 +128,7 @@ def absorb(old: Rows, new: Rows, now: float) -> tuple[Rows, Counter[str]]:
         earlier = installations.get(key := _installation_key(row))
         installations[key] = row if earlier is None else _better(earlier, row, now)
         count(earlier, installations[key])
-    failures = {_failure_key(each): each for each in old.failures}
+    failures = {_failure_key(each): each for each in old.failures if not _back_filled(each, new.installations)}
     for failure in new.failures:
         told = failures.get(place := _failure_key(failure))
         # What refwatch inferred never replaces what an operator said.
@@ -162,8 +165,19 @@ def _failure_key(row: FailureRow) -> tuple[str, str, float]:
     return site_key(row.station or ""), serial_key(row.serial or ""), row.time
 
 
+def _back_filled(failure: FailureRow, rows: list[InstallationRow]) -> bool:
+    """Whether it was inferred from a gap in the archive, and the same unit's files have come since."""
+    return failure.origin == ARCHIVE and any(
+        row.archived and row.start < failure.time < row.end
+        for row in rows
+        if (row.station, row.serial) == (failure.station, failure.serial)
+    )
+
+
 def _better(old: InstallationRow, new: InstallationRow, now: float) -> InstallationRow:
-    if new.in_place:
+    if old.archived and new.archived:  # the scan that saw further knows how it ended
+        new = replace(old if old.end > new.end else new, archived=combined([old.archived, new.archived]))
+    elif new.in_place:
         # The same file read again says nothing of the time since. A later date in it, or given with it, does.
         later = old.in_place and old.end < new.end < now
         new = replace(new, end=new.end if later else old.end, in_place=old.in_place)
@@ -172,6 +186,7 @@ def _better(old: InstallationRow, new: InstallationRow, now: float) -> Installat
         model=new.model or old.model,
         group=new.group or old.group,
         failed=old.failed if new.failed is None else new.failed,
+        archived=new.archived or old.archived,
     )
 
 

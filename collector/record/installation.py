@@ -1,7 +1,10 @@
 """Which unit stood at a station, and when it was seen to work."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from collector.intervals import Interval
+from collector.record.archived import Archived
 
 UNKNOWN_MODEL = "unknown model"
 
@@ -49,6 +52,8 @@ class ImportedInstallation(Installation):
     in_place: bool = False
     failed: bool | None = None  # None: no reason for its removal is on record
     unrecorded_s: float = 0.0  # it stayed on until refwatch met it: the unit aged, but no hours count
+    archived: Archived | None = None
+    gaps: list[Interval] = field(default_factory=list)  # only an archive speaks for this time, and it has no files
 
     @property
     def unit(self) -> str:

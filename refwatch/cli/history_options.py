@@ -20,7 +20,7 @@ UntilOption = Annotated[
     str | None, typer.Option(metavar="DATE", help="The date up to which the files are true. Default: now.")
 ]
 StrictOption = Annotated[bool, typer.Option("--strict", help="Refuse the files if anything in them is unusable.")]
-FILES_HELP = "Tables, site logs, GeodesyML, Bernese STA or GAMIT station.info files, or folders."
+FILES_HELP = "Tables, site logs, GeodesyML, Bernese STA or GAMIT station.info files, RINEX archives, or folders."
 _KIND_NAMES = {
     "spells": "a spell table",
     "installations": "an installation table",
@@ -50,7 +50,8 @@ def file_text(file: "FileRead") -> str:
 
 def account_of(found: "Found") -> dict[str, Any]:
     """Return the keys of a JSON answer that list in full what the notes may shorten."""
-    from collector.clock import iso
+    from collector.clock import HOUR, iso
+    from collector.intervals import length
 
     return {
         "left_out": [each._asdict() for each in found.left_out],
@@ -60,4 +61,16 @@ def account_of(found: "Found") -> dict[str, Any]:
             if f.note
         ],
         "doubtful_notes": [{"origin": origin, "note": note} for origin, note in found.doubtful],
+        "archive": [
+            {
+                **{key: getattr(row, key) for key in ("station", "model", "serial", "in_place")},
+                "start": iso(row.start),
+                "end": iso(row.end),
+                "hours": length(row.archived.logged) / HOUR,
+                "missing_hours": length(row.archived.missing) / HOUR,
+                "firmware": [{"version": version, "since": iso(time)} for time, version in row.archived.firmware],
+            }
+            for row in found.rows.installations
+            if row.archived
+        ],
     }

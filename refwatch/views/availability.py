@@ -1,12 +1,13 @@
 """How much of a period each station was heard. Time that we could not watch counts neither way."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from collector.clock import HOUR
 from collector.intervals import Interval, difference, intersection, length, union
 from collector.record import maintenance
+from collector.record.archived import Archived
 from collector.record.blindness import Blindness
 from collector.record.installation import Stint
 from collector.record.outage import Cause, Outage
@@ -39,21 +40,32 @@ def availability(
     blindness: Blindness,
     plan: Plan,
     period: Interval,
+    archived: Mapping[str, Archived] | None = None,
 ) -> list[Availability]:
+    """`archived` speaks for the time before the record: a station was up in its files, and down in its own gaps."""
     heard: dict[str, list[Interval]] = defaultdict(list)
     for stint in stints:
         heard[stint.station] += intersection([(stint.start, stint.end)], [period])
     silent: dict[str, list[Outage]] = defaultdict(list)
     for outage in outages:
         silent[outage.station].append(outage)
-    return [_of_station(name, union(heard[name]), silent[name], blindness, plan, period) for name in stations]
+    past = {name: (archived or {}).get(name, Archived()).within(*period) for name in stations}
+    return [_of_station(name, union(heard[name]), silent[name], past[name], blindness, plan, period) for name in past]
 
 
 def _of_station(
-    station: str, heard: list[Interval], outages: list[Outage], blindness: Blindness, plan: Plan, period: Interval
+    station: str,
+    heard: list[Interval],
+    outages: list[Outage],
+    past: Archived,
+    blindness: Blindness,
+    plan: Plan,
+    period: Interval,
 ) -> Availability:
     retired = station in plan.stations and plan.stations[station].retired
-    up, down, link = length(heard), 0.0, 0.0
+    planned = [part for gap in past.missing for part in maintenance.during(plan.maintenance, station, *gap)]
+    missing = difference(past.missing, union(planned))
+    up, down, link = length(heard + past.logged), length(missing), 0.0
     for outage in outages:
         span = span_of(outage, period)
         if outage.added_by_operator:
@@ -72,7 +84,7 @@ def _of_station(
         down / HOUR,
         link / HOUR,
         max(0.0, period[1] - period[0] - up - down) / HOUR,
-        sum(outage.cause not in _EXCUSED for outage in outages),
+        len(missing) + sum(outage.cause not in _EXCUSED for outage in outages),
         sum(outage.cause is Cause.FAILURE and outage.start >= period[0] for outage in outages),
     )
 

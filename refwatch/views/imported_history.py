@@ -1,10 +1,14 @@
 """The imported part of the record, for the pages. Fitting it in takes the whole history, so it is kept."""
 
+import math
 import sqlite3
 from dataclasses import replace
 
 from adapters.storage import imports, lookups, record
 from collector.history.spells import History
+from collector.history.watched import grouped
+from collector.record.archived import Archived, combined
+from collector.record.installation import ImportedInstallation
 from collector.record.outage import Cause, Outage
 
 _NONE = History([], [], [])
@@ -42,6 +46,18 @@ class ImportedHistory:
             [stint for stint in imported.stints if stint.station == station] + watched.stints,
             [outage for outage in imported.outages if outage.station == station] + watched.outages,
         )
+
+    def archived(self, db: sqlite3.Connection, revision: int) -> dict[str, Archived]:
+        """What imported archives show of each station, up to refwatch's first contact with it."""
+        imported = [
+            each for each in self._history(db, revision).installations if isinstance(each, ImportedInstallation)
+        ]
+        met = {each.station: each.first_seen for each in sorted(record.installations(db), key=lambda e: -e.first_seen)}
+        return {
+            station: whole.within(0, met.get(station, math.inf))
+            for station, here in grouped(imported, lambda each: each.station).items()
+            if (whole := combined(each.archived for each in here))
+        }
 
     def failures(self, db: sqlite3.Connection, revision: int, group: str) -> list[Outage]:
         """A group's failures, imported or seen."""

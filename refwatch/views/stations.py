@@ -8,6 +8,7 @@ from itertools import groupby, zip_longest
 from adapters.storage import record
 from collector.clock import iso
 from collector.history.spells import History, service, station_hours
+from collector.record.archived import combined
 from collector.record.installation import ImportedInstallation
 from collector.record.outage import Cause
 from collector.record.record import Record
@@ -61,6 +62,7 @@ def full_station_document(live: Record, subject: Station, history: History) -> D
         end = following[0].start if following else None
         if isinstance(last, ImportedInstallation) and not last.in_place:
             end = last.last_seen
+        archived = combined(each.archived for each in parts if isinstance(each, ImportedInstallation))
         units.append(
             {
                 "model": last.model,
@@ -69,6 +71,7 @@ def full_station_document(live: Record, subject: Station, history: History) -> D
                 "end": _time(end),
                 "hours": round(sum(hours[each.number] for each in parts), 6),
                 "failures": sum(failures[each.number] for each in parts),
+                "firmware": [version for _, version in archived.firmware] if archived else [],
             }
         )
     limits = {name: list(pair) for name, pair in subject.limits.items() if all(map(math.isfinite, pair))}

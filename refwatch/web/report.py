@@ -27,6 +27,8 @@ _DEFAULT_S = 30 * DAY
 def period_of(db: sqlite3.Connection, start: float | None, end: float | None) -> Interval:
     """Return the report's period from the given ends, cut off at the daemon's last step."""
     last = load_state(db, record.LAST_TICK, float)
+    if last is None:  # an archive may have been imported before the first run
+        last = max((run[1] for each in ImportedHistory().archived(db, 0).values() for run in each.logged), default=None)
     if last is None:
         raise InputError("nothing is on record yet; `refwatch run` starts the record")
     if start is not None and end is not None and start >= end:
@@ -41,8 +43,10 @@ def document(db: sqlite3.Connection, config: Config, period: Interval) -> Docume
     plan = orders.in_force(db, config.plan())
     outages, stints = lookups.outages_during(db, *period), lookups.stints_during(db, *period)
     installed = {unit.station for unit in record.installations(db) if unit.start < period[1]}
+    archived = ImportedHistory().archived(db, 0)
+    installed |= {name for name, each in archived.items() if each.within(*period).availability is not None}
     names = sorted(installed | {name for name, station in plan.stations.items() if not station.retired})
-    stations = availability(names, stints, outages, Blindness(lookups.blind_periods(db)), plan, period)
+    stations = availability(names, stints, outages, Blindness(lookups.blind_periods(db)), plan, period, archived)
     up, down = sum(each.up_hours for each in stations), sum(each.down_hours for each in stations)
     runs = lookups.results_as_of(db, ESTIMATE, period[1] + _grace(db, period))
     return {

@@ -1,0 +1,1 @@
+ALTER TABLE imported_stays ADD COLUMN archived TEXT;
