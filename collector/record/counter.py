@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from collector.clock import DAY, HOUR
+from collector.intervals import Interval, length
 
 # 32-bit counters of hundredths (SNMP, 497 days) and thousandths of a second. A reset that lands
 # where a wrap would is too unlikely to matter, so every counter is allowed both.
@@ -55,13 +56,17 @@ def _resolution(before: Count, after: Count) -> float:
     return min(before.resolution, after.resolution)
 
 
+def _lost(before: Count, after: Count) -> float:
+    return (after.time - before.time) - (after.uptime_s - before.uptime_s)
+
+
 def _tolerance(before: Count, after: Count, gap: float) -> float:
     return _resolution(before, after) + min(_MAX_DELAY_S, 1 + gap / 4) + _CLOCK_DRIFT * gap
 
 
 def kept_running(before: Count, after: Count, gap: float) -> bool:
     """Whether the counter advanced by as much as the clock did."""
-    lost = (after.time - before.time) - (after.uptime_s - before.uptime_s)
+    lost = _lost(before, after)
     tolerance = _tolerance(before, after, gap)
     if _resolution(before, after) <= _MINUTE and any(abs(lost - wrap) <= tolerance for wrap in _WRAPS_S):
         return True
@@ -76,6 +81,19 @@ def _began_again(before: Count, after: Count, gap: float) -> bool:
 def was_reset(before: Count, after: Count) -> bool:
     gap = after.time - before.time
     return _began_again(before, after, gap) and not kept_running(before, after, gap)
+
+
+def stopped_only_in(before: Counts, after: Counts, spans: list[Interval], slack: float) -> bool:
+    """Whether a counter was last reset in one of these spans, or stood still for no longer than they last."""
+    for source in before.keys() & after.keys() if spans else ():
+        old, new = before[source], after[source]
+        if was_reset(old, new):
+            booted = new.time - new.uptime_s
+            if any(start <= booted <= end + slack + min(new.resolution, HOUR) for start, end in spans):
+                return True
+        elif 0 <= _lost(old, new) <= length(spans) + slack * len(spans):
+            return True
+    return False
 
 
 def prove(before: Counts, after: Counts, start: float, end: float) -> Proof | None:
@@ -102,6 +120,6 @@ def _partial(before: Count, after: Count, start: float, end: float) -> Proof:
             return Proof("ran", gap)
         return Proof("reset", min(gap, max(0.0, end - booted)))
     # A cumulative counter stands still while the unit is off. One that leapt either way is another unit's.
-    lost = (after.time - before.time) - (after.uptime_s - before.uptime_s)
+    lost = _lost(before, after)
     doubt = step if (step := _resolution(before, after)) > _MINUTE else 0.0
     return Proof("stalled", max(0.0, gap - lost - doubt) if lost >= 0 else 0.0)

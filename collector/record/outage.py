@@ -39,7 +39,8 @@ class Evidence:
     down_after: float | None = None  # as it was then, so that an edit leaves the past alone; None in format 1
     moved_to: str | None = None  # the station at which the unit was next seen to work
     blind_period: int | None = None  # the one that excuses it, and others with it
-    outlasted: bool = False  # power or blindness has excused it for longer than `failure_after`
+    slept_by_plan: bool = False  # a daily window explains why its counter did not run through the gap
+    outlasted: bool = False  # power, blindness or planned sleep has excused it for longer than `failure_after`
 
 
 @dataclass(slots=True)
@@ -126,7 +127,8 @@ def judge(outage: Outage, rules: Rules) -> None:
     outage.automatic_cause, outage.reason = verdict
     evidence = outage.evidence
     unexplained = _unproven(outage, evidence.watched_s + evidence.blind_s)
-    evidence.outlasted = verdict[0] in (Cause.POWER, Cause.BLIND) and unexplained > rules.failure_after
+    excused = verdict[0] in (Cause.POWER, Cause.BLIND) or evidence.slept_by_plan
+    evidence.outlasted = excused and unexplained > rules.failure_after
 
 
 def _unproven(outage: Outage, seconds: float) -> float:
@@ -174,7 +176,7 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
         return Cause.POWER, "low voltage or on battery before it went silent"
     if proof and proof.counter == "coarse":
         return excuse or (Cause.UNKNOWN, "back, with an uptime counter too coarse to say why")
-    if _unproven(outage, evidence.watched_s) > rules.failure_after:
+    if _unproven(outage, evidence.watched_s) > rules.failure_after and not evidence.slept_by_plan:
         return Cause.FAILURE, f"silent for over {spoken_duration(rules.failure_after)} with no other cause"
     if excuse:
         return excuse

@@ -5,7 +5,7 @@ A late stamp is believed, as the start of a backlog, until one of these shows th
 - the stamp is in the future, or ten years old;
 - the counter kept pace with our clock and not with the stamps;
 - the stamps stay equally late, where a backlog would catch up;
-- with no counter, stamps that never caught up leap to the present.
+- the stamps leap, though they had never caught up, or though no silence came between the messages.
 
 The message is then dated by its arrival, and later stamps are corrected by as much, so they still order a backlog.
 """
@@ -111,10 +111,13 @@ def date(
         if not placeholder and witness != "arrival":
             if reading.uptime_s is not None and now - clock.arrived <= _JITTER_S:
                 clock.count_lag = now - clock.time  # a further part of the same message
+            elif clock.delay and now - clock.arrived > _JITTER_S:
+                clock.delay.kind = "proven"  # a repeat, as on a page that lists a silent station's last message
             return Dated(clock.time)
         return _by_arrival(clock, reading, stamp, now, down_after)
     if _is_impossible(time, now, down_after):
-        return _by_arrival(clock, reading, stamp, now, down_after, refuted=witness == "arrival")
+        refuted = witness == "arrival" or _was_no_backlog(clock, witness, now, down_after)
+        return _by_arrival(clock, reading, stamp, now, down_after, refuted=refuted)
     if time <= clock.time and (stamp < clock.stamp or lag > slack):
         return _date_stray(clock, reading, stamp, witness, now, down_after)
     if _has_stepped(clock, witness, time, now, down_after) or _stays_late(clock, witness, time, now, down_after):
@@ -171,17 +174,32 @@ def _keeps_pace(lag: float, earlier_lag: float, span: float) -> bool:
 
 def _has_stepped(clock: SenderClock, witness: Witness | None, time: float, now: float, down_after: float) -> bool:
     """Whether the stamps moved on by another amount than the time that really passed."""
-    delay, apart = clock.delay, now - clock.arrived > _TOGETHER_S
+    delay, waited = clock.delay, now - clock.arrived
     if delay is None:
-        return witness == "arrival"
-    if delay.kind in ("catching_up", "proven"):
+        return witness == "arrival" or (waited <= down_after < time - clock.time and now - time <= _slack(down_after))
+    if not _was_no_backlog(clock, witness, now, down_after):
         return False
-    on_time = now - time <= _slack(down_after)
-    if witness not in (None, "both"):  # a coarse counter keeps pace with anything
-        return witness == "arrival" and (apart or on_time)
+    on_time, leapt = now - time <= _slack(down_after), delay.lag - (now - time) > down_after
+    if witness == "arrival":
+        return waited > _TOGETHER_S or on_time
+    # A backlog that drains slowly leaps too, but not while it is as late as ever.
+    return leapt and (on_time or waited > down_after or _has_kept_pace(clock, delay))
+
+
+def _was_no_backlog(clock: SenderClock, witness: Witness | None, now: float, down_after: float) -> bool:
+    """Whether the late messages before this one were on time after all, should its stamp not follow from theirs."""
+    delay, waited = clock.delay, now - clock.arrived
+    if delay is None or delay.kind in ("catching_up", "proven") or witness == "stamps":
+        return False
+    if witness == "arrival" or (waited > _TOGETHER_S and _has_kept_pace(clock, delay)):
+        return True
     # One late message after a silence is common: it was on its way when the link broke.
-    suspect = delay.kind == "first" or clock.arrived - delay.steady_since >= _JITTER_S
-    return suspect and apart and on_time and delay.lag - (now - time) > down_after
+    no_counter = witness in (None, "both")  # a coarse one keeps pace with anything
+    return delay.kind == "first" and waited > (_TOGETHER_S if no_counter else down_after)
+
+
+def _has_kept_pace(clock: SenderClock, delay: Delay) -> bool:
+    return clock.arrived - delay.steady_since >= _JITTER_S
 
 
 def _stays_late(clock: SenderClock, witness: Witness | None, time: float, now: float, down_after: float) -> bool:
@@ -208,13 +226,13 @@ def _date_stray(
     stray, time = clock.stray, stamp + clock.offset
     # Among many old counts, one will fit by chance.
     first_count = stray is None or stray.reading.uptime_s is None
-    unproven = clock.delay is not None and clock.delay.kind in ("first", "doubtful")
+    refuted = _was_no_backlog(clock, witness, now, down_after)
     if witness in ("arrival", "reset") and first_count and now > clock.arrived:
-        return _by_arrival(clock, reading, stamp, now, down_after, refuted=unproven and witness == "arrival")
+        return _by_arrival(clock, reading, stamp, now, down_after, refuted=refuted)
     if stray is None or not _keeps_pace(now - time, stray.arrived - stray.time, now - stray.arrived):
         clock.stray = Stray(reading, time, now)
     elif time > stray.time and now - stray.arrived >= min(_JITTER_S, down_after / 2) and witness != "stamps":
-        return _by_arrival(clock, reading, stamp, now, down_after, refuted=unproven)._replace(missed=stray)
+        return _by_arrival(clock, reading, stamp, now, down_after, refuted=refuted)._replace(missed=stray)
     return Dated(time, in_doubt=stray is None and witness != "stamps")
 
 
@@ -225,7 +243,8 @@ def _by_arrival(
     misdated = None
     if refuted and clock.delay:
         misdated = Misdated(clock.delay.since, clock.time, clock.arrived - clock.time)
-    elif clock.time - now > _slack(down_after):  # our own clock has stepped back
+    elif clock.delay is None and abs(clock.arrived - clock.time) > _JITTER_S:
+        # It was believed though a little off, or our own clock has stepped. Neither is silence.
         misdated = Misdated(clock.time, clock.time, clock.arrived - clock.time)
     if misdated:
         _note_error(clock, clock.stamp - clock.arrived, now)

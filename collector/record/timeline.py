@@ -13,8 +13,9 @@ from collector.reading import Origin, Reading
 from collector.record import dating, latest, life, power, serials, units
 from collector.record.blindness import Blindness
 from collector.record.changes import Changes, Stamped, Verdict
-from collector.record.counter import Count, count_after, kept_running, was_reset
+from collector.record.counter import Count, count_after, kept_running, stopped_only_in, was_reset
 from collector.record.installation import Stint
+from collector.record.maintenance import during
 from collector.record.outage import Cause, Evidence, Outage, judge
 from collector.record.stamps import TIME_RESOLUTION_S
 from collector.record.station import RECENT, Station
@@ -366,6 +367,10 @@ class Timeline:
         evidence.maintenance_s = length(maintenance)
         evidence.blind_s = excused - evidence.maintenance_s
         evidence.watched_s = max(0.0, end - start - excused)
+        if evidence.counts_after:
+            nights = during((w for w in station.plan.maintenance if w.every == "day"), station.id, start, end)
+            counts = evidence.counts_before, evidence.counts_after
+            evidence.slept_by_plan = stopped_only_in(*counts, nights, station.rules.down_after)
         mostly_blind = evidence.blind_s > evidence.watched_s
         evidence.blind_period = (
             self.blindness.longest(evidence.paths, start, end, outage.silent_since) if mostly_blind else None

@@ -162,7 +162,7 @@ def _print_outages(found: "list[Outage]") -> None:
     )
     print_table(["ID", "Start", "Length", "Cause", "Why"], rows)
     if any(outage.needs_review and outage.evidence.outlasted for outage in found):
-        say("A power or blind outage to review has lasted long enough to hide a failure, and is not counted as one.")
+        say("Those to review that are no failure or swap have lasted long enough to hide one, and are not counted.")
     for outage in found:
         if outage.together:
             say(f"A verdict on {outage.id} answers these, which can be judged singly too: {', '.join(outage.together)}")

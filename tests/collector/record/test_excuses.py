@@ -3,9 +3,10 @@
 import pytest
 
 from adapters.storage import verdicts
+from collector.record.maintenance import Maintenance
 from collector.record.outage import Cause
 from collector.record.plan import Plan, Rules
-from tests.support.network import DAY, HOUR, MINUTE, Network
+from tests.support.network import DAY, HOUR, MINUTE, T0, Network
 
 QUICK = Plan(Rules(failure_after=2 * HOUR))
 
@@ -68,6 +69,33 @@ def test_each_cut_is_new_at_a_sender_that_mentions_the_battery_only_while_it_is_
         net.run(HOUR, voltage_v=12.4, on_battery=True)
     net.silence(2 * HOUR)
     assert net.causes == ["power"]
+
+
+def cut_for_three_nights(every="day"):
+    """Silent from 01:00 to 12:00 three days on, at a site that may sleep from 02:00 to 06:00."""
+    net = Network(plan=Plan(maintenance=(Maintenance(T0 + 2 * HOUR, T0 + 6 * HOUR, every=every),))).start()
+    net.silence(3 * DAY + 11 * HOUR)
+    return net
+
+
+@pytest.mark.parametrize(("late", "cause"), [(-HOUR, "restart"), (5 * MINUTE, "restart"), (7 * MINUTE, "failure")])
+def test_a_boot_at_the_end_of_a_planned_night_does_not_make_a_link_cut_a_failure(late, cause):
+    net = cut_for_three_nights()
+    net.meet(uptime_s=6 * HOUR - late + 1)
+    assert (net.causes, net.queue) == ([cause], ["A-1"])
+
+
+def test_a_boot_in_a_weekly_window_may_be_the_repair():
+    net = cut_for_three_nights("week")
+    net.silence(4 * DAY)
+    assert net.meet(uptime_s=7 * HOUR + 1).causes == ["failure"]
+
+
+@pytest.mark.parametrize(("stood_still", "cause"), [(28 * HOUR + 35 * MINUTE, "restart"), (29 * HOUR, "failure")])
+def test_nor_does_a_cumulative_counter_that_stood_still_for_those_nights(stood_still, cause):
+    net = cut_for_three_nights()
+    net.silence(3 * DAY)
+    assert net.meet(uptime_s=net.uptime("A") - stood_still + 1).causes == [cause]
 
 
 @pytest.mark.parametrize(("over", "queue"), [(0, []), (1, ["A-1.all"])])

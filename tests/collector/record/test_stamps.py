@@ -181,6 +181,44 @@ def test_a_boot_with_an_unset_clock_is_one_restart_of_its_true_length(net, boots
     assert (net.gaps, net.minutes()) == ([("restart", 10, 71)], 17)
 
 
+@COUNTERS
+@pytest.mark.parametrize("wrong_for", [0, 2])
+@pytest.mark.parametrize("then", [0, -HOUR, HOUR])
+def test_a_boot_soon_after_first_contact_is_as_long_as_the_silence_that_we_heard(net, counts_in, wrong_for, then):
+    net.counts_in = counts_in
+    net.send(-3 * DAY)
+    net.speak(wrong_for, -3 * DAY)
+    net.silence(10 * MINUTE)
+    net.reboot(ago=0)
+    net.speak(10, then)
+    assert [gap[1:] for gap in net.gaps] == [(wrong_for, wrong_for + 11)]
+
+
+def test_an_old_message_that_a_page_went_on_listing_was_truly_old(net):
+    for minute in range(10):
+        net.send(late=3 * DAY + minute * MINUTE)
+        net.silence(MINUTE)
+    net.reboot()
+    net.send()
+    assert (net.gaps, net.alerts("SourceProblem")) == ([("failure", -3 * 24 * 60, 10)], [])
+
+
+@pytest.mark.parametrize("counts_in", [1, HOUR, None])
+@pytest.mark.parametrize("errors", [(-90, 0), (-90, 90), (-90, -ROLLOVER), (90, -HOUR)])
+def test_a_step_from_a_clock_that_was_a_little_off_is_no_silence(net, counts_in, errors):
+    net.counts_in = counts_in
+    for error in errors:
+        net.speak(20, error, every=4)
+    assert (net.causes, net.minutes()) == ([], pytest.approx(36, abs=3))
+
+
+def test_a_coarse_counter_does_not_vouch_for_a_stamp_from_before_the_clock_was_set(net):
+    net.counts_in = HOUR
+    net.send(-50 * MINUTE)
+    net.speak(10)
+    assert (net.causes, net.minutes()) == ([], 10)
+
+
 @pytest.mark.parametrize("error", [-HOUR, HOUR, -ROLLOVER])
 def test_a_step_during_a_link_cut_leaves_it_a_link_cut(net, error):
     net.send()
