@@ -56,13 +56,14 @@ def _with_the_others(db: sqlite3.Connection, outage: Outage) -> Outage:
     members = record.outages(db, alike, (outage.evidence.blind_period, outage.operator_cause))
     if len(members) < 2:
         return outage
+    (why,) = db.execute("SELECT reason FROM blind_spells WHERE number = ?", (outage.evidence.blind_period,)).fetchone()
     ends = [each.end for each in members if each.end is not None]
     return replace(
         outage,
         id=outage.id + _ALL,
         start=members[0].start,
         end=max(ends) if len(ends) == len(members) else None,
-        reason=f"{len(members)} stations fell silent together, and nothing shows that their receivers ran",
+        reason=f"nothing shows that {len(members)} receivers ran while they could not be seen: {why}",
         together=tuple(sorted(each.id for each in members)),
     )
 

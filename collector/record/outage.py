@@ -40,7 +40,8 @@ class Evidence:
     moved_to: str | None = None  # the station at which the unit was next seen to work
     blind_period: int | None = None  # the one that excuses it, and others with it
     slept_by_plan: bool = False  # a daily window explains why its counter did not run through the gap
-    outlasted: bool = False  # power, blindness or planned sleep has excused it for longer than `failure_after`
+    back_with_others: bool = False  # other stations fell silent and came back with it
+    outlasted: bool = False  # it has been excused for longer than `failure_after`
 
 
 @dataclass(slots=True)
@@ -127,7 +128,7 @@ def judge(outage: Outage, rules: Rules) -> None:
     outage.automatic_cause, outage.reason = verdict
     evidence = outage.evidence
     unexplained = _unproven(outage, evidence.watched_s + evidence.blind_s)
-    excused = verdict[0] in (Cause.POWER, Cause.BLIND) or evidence.slept_by_plan
+    excused = verdict[0] in (Cause.POWER, Cause.BLIND) or evidence.slept_by_plan or evidence.back_with_others
     evidence.outlasted = excused and unexplained > rules.failure_after
 
 
@@ -177,6 +178,8 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
     if proof and proof.counter == "coarse":
         return excuse or (Cause.UNKNOWN, "back, with an uptime counter too coarse to say why")
     if _unproven(outage, evidence.watched_s) > rules.failure_after and not evidence.slept_by_plan:
+        if evidence.back_with_others:
+            return Cause.UNKNOWN, "fell silent and came back together with other stations"
         return Cause.FAILURE, f"silent for over {spoken_duration(rules.failure_after)} with no other cause"
     if excuse:
         return excuse

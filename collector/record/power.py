@@ -30,6 +30,10 @@ def note_supply(station: Station, source: str, on_battery: bool, time: float) ->
 
 def was_low(station: Station, time: float) -> bool:
     """Whether the values that were still fresh at this time show low power."""
+    last, heard_at = station.outages[-1] if station.outages else None, station.state.heard_at or time
+    # A clock that resumes where it stopped puts the first message after a flat battery at the start of the silence.
+    if last and last.evidence.low_power and time - last.start <= station.rules.down_after < heard_at - time:
+        return True
     values = {name: _fresh(station, name, time) for name in ("voltage_v", "on_battery")}
     return is_low(station, Reading(station.id, **values), time)
 

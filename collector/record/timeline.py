@@ -17,6 +17,7 @@ from collector.record.counter import Count, count_after, kept_running, stopped_o
 from collector.record.installation import Stint
 from collector.record.maintenance import during
 from collector.record.outage import Cause, Evidence, Outage, judge
+from collector.record.returns import Returns
 from collector.record.stamps import TIME_RESOLUTION_S
 from collector.record.station import RECENT, Station
 
@@ -29,6 +30,7 @@ class Timeline:
         self.blindness = blindness
         self.changes = Changes()
         self.whereabouts = serials.Whereabouts()
+        self._returns = Returns()
         self.found_failures: list[Outage] = []  # for the alerts to collect
         self.revision = 0  # rises whenever the estimates would change by more than the passing hours
 
@@ -177,6 +179,9 @@ class Timeline:
         station.open_outage = None
         self._judge(station, outage, now, changed=True)
         station.keep(outage)
+        for other, shared in self._returns.note(station, outage):
+            shared.evidence.back_with_others = True
+            self._judge(other, shared, now, changed=True)
         if swapped and outage.overruled and outage.operator_cause not in (Cause.REPLACED, Cause.MAINTENANCE):
             # The verdict answered the silence, and knew of no swap.
             swap = station.new_outage(outage.end, outage.end, Evidence(swapped=True))

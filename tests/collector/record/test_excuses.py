@@ -147,6 +147,20 @@ def test_a_station_that_stays_away_when_the_others_are_back_is_judged_from_then(
     assert (net.state("A"), net.queue) == ("failed", ["A-1"])
 
 
+@pytest.mark.parametrize(
+    ("silent", "left_later", "back_later", "failures"),
+    [("AB", 10, 10, 0), ("A", 0, 0, 2), ("AB", 11, 0, 3), ("AB", 0, 11, 3)],
+)
+def test_three_that_fall_silent_and_come_back_together_did_not_fail(silent, left_later, back_later, failures):
+    others = "DEFG"
+    net = Network(f"{silent}C{others}", QUICK).start(f"{silent}C{others}", uptime_s=None)
+    net.run(left_later * MINUTE, "C" + others, uptime_s=None)
+    net.run(3 * HOUR, others)
+    net.meet(silent, uptime_s=None).run(back_later * MINUTE, silent + others, uptime_s=None)
+    net.meet("C", uptime_s=None)
+    assert (net.failures, len(net.queue)) == (failures, len(silent) + 1)
+
+
 def test_a_verdict_on_the_item_answers_all_that_were_not_judged_singly():
     net = storm()
     net.run(MINUTE, "DE")

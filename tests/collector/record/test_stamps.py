@@ -194,6 +194,15 @@ def test_a_boot_soon_after_first_contact_is_as_long_as_the_silence_that_we_heard
     assert [gap[1:] for gap in net.gaps] == [(wrong_for, wrong_for + 11)]
 
 
+def test_a_clock_that_resumes_where_a_flat_battery_stopped_it_makes_no_failure(net):
+    net.counts_in = None
+    net.send(voltage_v=10.2)
+    net.silence(3 * HOUR)
+    net.send(-179 * MINUTE, voltage_v=13)
+    net.speak(2, voltage_v=13)
+    assert (net.gaps[-1], net.failures) == (("power", 1, 181), 0)
+
+
 def test_an_old_message_that_a_page_went_on_listing_was_truly_old(net):
     for minute in range(10):
         net.send(late=3 * DAY + minute * MINUTE)
