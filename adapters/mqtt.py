@@ -6,9 +6,10 @@ private paho client can do better, and `Connection` is the one place that reache
 
 import asyncio
 import math
+import time
 from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager, suppress
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 from urllib.parse import urlsplit
 
 import aiomqtt
@@ -27,6 +28,7 @@ from adapters.tls import TlsSettings
 T = TypeVar("T")
 
 _KEEPALIVE_S = 30
+_FIRST_PATIENCE_S = 2.0  # with a broker that does not answer version 5
 _SLOWEST_BYTES_PER_S = 2000  # a backlog takes its time on a mountain's modem
 _MAX_WAITING = 100_000  # only QoS 0 can pile up; the broker holds back the rest until we acknowledge
 _PUBLISH_OVERHEAD = 10  # bytes, beside the topic and the payload
@@ -54,8 +56,8 @@ class Session(NamedTuple):
     persistent: bool
 
 
-class _HungUp(aiomqtt.MqttError):
-    pass
+class _NoAnswer(aiomqtt.MqttError):
+    """The broker was reached, and then hung up or kept silent."""
 
 
 class Connection:
@@ -111,17 +113,25 @@ class Connection:
             await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
             await asyncio.wait([task], timeout=0.05)  # the broker's answer may have come just before it hung up
             if not task.done():
-                raise _HungUp(f"it hung up: {self._farewell}" if self._farewell else "it hung up")
+                raise _NoAnswer(f"it hung up: {self._farewell}" if self._farewell else "it hung up")
             return task.result()
         finally:
             task.cancel()
 
-    async def open(self) -> None:
+    async def open(self, patience: float = math.inf) -> Self:
+        """Connect, and wait for the broker's answer no longer than `patience` or the timeout."""
+        timeout = self._client.timeout
+        self._client.timeout = min(timeout, patience)
         try:
             await self._unless_lost(self._client.__aenter__())
-        except BaseException:
+        except BaseException as error:
+            silent = type(error) is aiomqtt.MqttError and self._paho.socket() is not None
             self._abort()
+            if silent:
+                raise _NoAnswer("it does not answer") from None
             raise
+        self._client.timeout = timeout
+        return self
 
     async def close(self) -> None:
         try:
@@ -184,19 +194,23 @@ def _session_options(session: Session, version: ProtocolVersion) -> dict[str, An
 
 async def connect(broker: BrokerSettings, timeout: float, session: Session | None = None) -> Connection:
     """Connect with MQTT 5, or with 3.1.1 if the broker turns that down. Raises aiomqtt.MqttError."""
-    # Some brokers turn it down by hanging up. So does a bad link, which must not cost us version 5.
-    for _ in range(2):
-        try:
-            await (connection := Connection(broker, timeout, ProtocolVersion.V5, session)).open()
-            return connection
-        except _HungUp:
-            pass
-        except MqttConnectError as error:
-            if _code(error) not in _OTHER_VERSION:
-                raise
-            break
-    await (connection := Connection(broker, timeout, ProtocolVersion.V311, session)).open()
-    return connection
+
+    def attempt(version: ProtocolVersion) -> Connection:
+        return Connection(broker, timeout, version, session)
+
+    try:
+        return await attempt(ProtocolVersion.V5).open(_FIRST_PATIENCE_S)
+    except MqttConnectError as error:
+        if _code(error) not in _OTHER_VERSION:
+            raise
+    except _NoAnswer:
+        # That is how some brokers turn it down. A bad link does the same, and must not cost us version 5,
+        # so it gets another chance just after the link has been shown to work.
+        began = time.monotonic()
+        await (await attempt(ProtocolVersion.V311).open()).close()
+        with suppress(_NoAnswer, MqttConnectError):
+            return await attempt(ProtocolVersion.V5).open(_FIRST_PATIENCE_S + 3 * (time.monotonic() - began))
+    return await attempt(ProtocolVersion.V311).open()
 
 
 @asynccontextmanager

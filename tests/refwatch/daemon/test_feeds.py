@@ -77,6 +77,14 @@ async def test_a_retained_message_is_no_sign_of_life(mosquitto):
     await stop(task)
 
 
+async def test_a_broker_that_meets_version_5_with_silence_is_listened_to(monkeypatch):
+    monkeypatch.setattr("adapters.mqtt._FIRST_PATIENCE_S", 0.1)
+    async with serve(Fleet(1, via=["mqtt"]), interval=0.1) as site:  # on amqtt
+        task = listen(site.feeds[0]["url"], inbox := Inbox())
+        await until(lambda: inbox.voltages)
+        await stop(task)
+
+
 async def test_mqtt_over_tls_with_a_password(tmp_path):
     options = "certfile server.pem\nkeyfile server.pem\npassword_file passwords"
     broker, authority = mosquitto_server(tmp_path / "broker", options), trustme.CA()

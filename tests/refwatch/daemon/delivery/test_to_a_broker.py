@@ -2,6 +2,8 @@
 
 import asyncio
 import json
+import math
+import re
 import signal
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -43,8 +45,9 @@ def readings_in(messages):
 
 
 @asynccontextmanager
-async def before_version_5(broker, answer):
-    """Yields the URL of a relay that makes the broker one that gives this answer to MQTT 5."""
+async def before_version_5(broker, answer, times=math.inf):
+    """Yields the URL of a relay that makes the broker one that gives this answer to MQTT 5, so many times."""
+    answered = []
 
     async def copy(source, sink):
         with suppress(OSError):
@@ -53,7 +56,8 @@ async def before_version_5(broker, answer):
         sink.close()
 
     async def relay(reader, writer):
-        if b"MQTT\5" in (hello := await reader.read(65536)):
+        if b"MQTT\5" in (hello := await reader.read(65536)) and len(answered) < times:
+            answered.append(answer)
             writer.write(answer)
             writer.close()
             return
@@ -93,6 +97,12 @@ async def test_a_broker_without_version_5_that_hangs_up_on_large_packets_gets_it
     with mosquitto_server(tmp_path / "broker", "allow_anonymous true\nmax_packet_size 12000") as broker:
         async with before_version_5(broker, answer) as url:
             await drain(tmp_path, url, broker)
+
+
+async def test_a_connection_that_breaks_once_does_not_cost_version_5(tmp_path, mosquitto):
+    async with before_version_5(mosquitto, b"", times=1) as url:
+        await drain(tmp_path, url, mosquitto)
+    assert re.findall(r"\((p\d),", (mosquitto.folder / "log").read_text())[-1] == "p5"
 
 
 async def test_a_publish_that_the_broker_forbids_is_kept_until_it_is_allowed(tmp_path):
