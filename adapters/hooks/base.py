@@ -9,6 +9,7 @@ from pydantic import field_validator
 from adapters.delivery import Destination
 from adapters.settings import Duration, Name, Table, nearest
 from collector.alerts.book import ALERT_NAMES, Severity
+from collector.record.models import spelling_in
 
 
 class Hook(Destination):
@@ -41,6 +42,8 @@ class HookSettings(Table, ABC):
     def takes(self, labels: Mapping[str, str]) -> bool:
         """Whether an alert with these labels is routed to this hook. One without a group fits every group."""
         routes: dict[str, Sequence[str]] = {"severity": self.severities, "alertname": self.alerts, "group": self.groups}
+        if "group" in labels:
+            labels = {**labels, "group": spelling_in(self.groups, labels["group"]) or labels["group"]}
         return all(not wanted or label not in labels or labels[label] in wanted for label, wanted in routes.items())
 
     @abstractmethod

@@ -5,23 +5,21 @@ import sqlite3
 from typing import Any
 
 from adapters.storage import noted_failures, record
-from adapters.storage.database import load
 from adapters.storage.readings import ROLLED_UP, Rollup, Spread
+from adapters.storage.register import OF_STATION, keys_json, not_forgotten
+from adapters.storage.register import read as read_register
 from adapters.storage.results import Result
 from adapters.storage.verdicts import AWAITS_REVIEW, REVIEW_ITEM
-from collector.history.spells import History
+from collector.history.spells import History, installation_of
+from collector.history.watched import grouped
 from collector.record.blindness import BlindPeriod
 from collector.record.installation import Installation, Stint
-from collector.record.outage import Outage
+from collector.record.models import is_one_model
+from collector.record.outage import Cause, Outage
 
 
 def station_history(db: sqlite3.Connection, station: str) -> History:
-    installations = db.execute("SELECT body FROM installations WHERE station = ? ORDER BY number", (station,))
-    return History(
-        [load(Installation, body) for (body,) in installations],
-        [Stint(*row) for row in db.execute("SELECT * FROM stints WHERE station = ?", (station,))],
-        record.outages(db, "station = ?", (station,)),
-    )
+    return record.watched(db, OF_STATION, {"keys": keys_json(db, station)})
 
 
 def coarse_rollups(db: sqlite3.Connection, station: str, start: float, end: float, hours: int) -> list[Rollup]:
@@ -29,26 +27,27 @@ def coarse_rollups(db: sqlite3.Connection, station: str, start: float, end: floa
     spreads = ", ".join(f"min({name}_min), avg({name}_mean), max({name}_max)" for name in ROLLED_UP)
     query = f"""
         SELECT avg(hour) * 3600, sum(count), {spreads} FROM rollups
-        WHERE station = ? AND hour BETWEEN ? AND ? GROUP BY hour / ? ORDER BY 1
+        WHERE {OF_STATION} AND hour BETWEEN :first AND :last GROUP BY hour / :hours ORDER BY 1
     """
+    values = {"keys": keys_json(db, station), "first": start // 3600, "last": end // 3600, "hours": hours}
     return [
         Rollup(
             time,
             count,
             {n: Spread(*cells[3 * i : 3 * i + 3]) for i, n in enumerate(ROLLED_UP) if cells[3 * i] is not None},
         )
-        for time, count, *cells in db.execute(query, (station, start // 3600, end // 3600, hours))
+        for time, count, *cells in db.execute(query, values)
     ]
 
 
 def stints_during(db: sqlite3.Connection, start: float, end: float) -> list[Stint]:
-    return [Stint(*row) for row in db.execute("SELECT * FROM stints WHERE start < ? AND end > ?", (end, start))]
+    return record.stints(db, "start < ? AND end > ?", (end, start))
 
 
 def outages_during(db: sqlite3.Connection, start: float, end: float) -> list[Outage]:
-    return record.outages(
-        db, "start < :end AND (end IS NULL OR end > :start OR start = :start)", {"start": start, "end": end}
-    )
+    during = "start < :end AND (end IS NULL OR end > :start OR start = :start)"
+    found = record.outages(db, during, {"start": start, "end": end})
+    return [each for each in found if each.end is None or each.end > start or each.start == start]  # a merge ends some
 
 
 def blind_periods(db: sqlite3.Connection) -> list[BlindPeriod]:
@@ -56,8 +55,8 @@ def blind_periods(db: sqlite3.Connection) -> list[BlindPeriod]:
 
 
 def count_for_review(db: sqlite3.Connection) -> int:
-    (watched,) = db.execute(f"SELECT count(DISTINCT {REVIEW_ITEM}) FROM outages WHERE {AWAITS_REVIEW}").fetchone()
-    return int(watched) + sum(outage.needs_review for outage in noted_failures.outages(db))
+    query = f"SELECT count(DISTINCT {REVIEW_ITEM}) FROM outages WHERE {AWAITS_REVIEW} AND {not_forgotten(db)}"
+    return int(db.execute(query).fetchone()[0]) + sum(outage.needs_review for outage in noted_failures.outages(db))
 
 
 def recently_judged(db: sqlite3.Connection, limit: int) -> list[Outage]:
@@ -69,20 +68,22 @@ def recently_judged(db: sqlite3.Connection, limit: int) -> list[Outage]:
 
 def silent_with(db: sqlite3.Connection, outage: Outage, within: float) -> list[str]:
     """The other stations that fell silent at about the same time."""
-    query = "SELECT DISTINCT station FROM outages WHERE start BETWEEN ? AND ? AND station != ? ORDER BY station"
-    return [name for (name,) in db.execute(query, (outage.start - within, outage.start + within, outage.station))]
+    query = "SELECT DISTINCT station FROM outages WHERE start BETWEEN ? AND ?"
+    register, keys = read_register(db), db.execute(query, (outage.start - within, outage.start + within))
+    return sorted({name for (key,) in keys if (name := register.name_of(key)) and name != outage.station})
 
 
 def failures_of(db: sqlite3.Connection, group: str) -> list[Outage]:
-    found = []
-    for outage in record.outages(db, "coalesce(operator_cause, automatic_cause) = 'failure'"):
-        rows = db.execute("SELECT body FROM installations WHERE station = ? ORDER BY number", (outage.station,))
-        if units := [load(Installation, body) for (body,) in rows]:
-            numbered = [unit for unit in units if unit.number == outage.installation]
-            there = numbered or [unit for unit in units if unit.start <= outage.start] or units[:1]
-            if there[-1].group == group:
-                found.append(outage)
-    return found
+    failed = "coalesce(operator_cause, automatic_cause) = 'failure'"
+    failures = [outage for outage in record.outages(db, failed) if outage.cause is Cause.FAILURE]
+    register = read_register(db)
+    keys = json.dumps([key for name in {outage.station for outage in failures} for key in register.keys_of(name)])
+    units = grouped(record.installations(db, OF_STATION, {"keys": keys}), lambda unit: unit.station)
+    return [o for o in failures if units[o.station] and _is_in(installation_of(o, units[o.station]), group)]
+
+
+def _is_in(unit: Installation, group: str) -> bool:
+    return unit.group == group or (unit.named_group is None and is_one_model(unit.group, group))
 
 
 def result_of(db: sqlite3.Connection, kind: str, subject: str) -> Result | None:

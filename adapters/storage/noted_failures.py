@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from adapters.storage import imports
+from adapters.storage import imports, register
 from collector.history.noted import as_outage
 from collector.history.rows import site_key
 from collector.record.outage import Cause, Outage
@@ -15,6 +15,10 @@ def outages(db: sqlite3.Connection, station: str | None = None) -> list[Outage]:
         last = "SELECT cause, note FROM verdicts WHERE outage = ? ORDER BY id DESC LIMIT 1"
         for cause, note in db.execute(last, (outage.id,)):
             outage.operator_cause, outage.note = Cause(cause), note or None
+    former = register.read(db).former_ids if found else {}
+    for outage in found.values():
+        outage.station = former.get(outage.station.casefold(), outage.station)
+    station = station and former.get(station.casefold(), station)
     return [each for each in found.values() if station is None or site_key(each.station) == site_key(station)]
 
 

@@ -1,15 +1,14 @@
 """Silences, acknowledgements and maintenance windows. Any process writes them, and the daemon picks them up."""
 
-import difflib
 import json
 import sqlite3
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from adapters.errors import InputError
 from adapters.settings import check_name, nearest
-from adapters.storage import actions
+from adapters.storage import actions, register
 from adapters.storage.actions import Act
 from adapters.storage.database import Write, load, load_state, save_state
 from collector.alerts.book import ALERT_NAMES, LABEL_NAMES, SEVERITIES, Alert, Occurrence
@@ -71,7 +70,11 @@ def if_changed(db: sqlite3.Connection, known: Orders, now: float) -> Orders | No
 
 def silences(db: sqlite3.Connection, ending_after: float = 0.0) -> list[Silence]:
     rows = db.execute("SELECT * FROM silences WHERE end > max(start, ?) ORDER BY id", (ending_after,))
-    return [Silence(id_, json.loads(match), *rest) for id_, match, *rest in rows]
+    found = [Silence(id_, json.loads(match), *rest) for id_, match, *rest in rows]
+    ids = register.ids_of(db, {each.match["station"] for each in found if "station" in each.match})
+    return [
+        replace(s, match={**s.match, "station": ids[s.match["station"]]}) if "station" in s.match else s for s in found
+    ]
 
 
 def windows(db: sqlite3.Connection) -> list[Window]:
@@ -97,7 +100,11 @@ def in_force(db: sqlite3.Connection, plan: Plan) -> Plan:
     """Return the config's plan with the windows that the daemon has gone by, past ones too."""
     known = configured_windows(db)
     configured = plan.maintenance if known is None else known
-    return replace(plan, maintenance=(*configured, *(window.plan for window in windows(db))))
+    found = (*configured, *(window.plan for window in windows(db)))
+    ids = register.ids_of(db, {name for window in found for name in window.stations})
+    return replace(
+        plan, maintenance=tuple(replace(w, stations=frozenset(map(ids.__getitem__, w.stations))) for w in found)
+    )
 
 
 def check_match(match: Mapping[str, str]) -> dict[str, str]:
@@ -116,7 +123,8 @@ def add_silence(db: sqlite3.Connection, match: Mapping[str, str], start: float, 
         match = check_match(match)
     except ValueError as error:
         raise InputError(str(error)) from None
-    _check_stations(db, [match["station"]] if "station" in match else [])
+    if "station" in match:
+        match["station"] = register.known_station(db, match["station"])
     _check_span(start, end, act.time)
     row = json.dumps(match), start, end, actions.note_of(act)
     id_ = db.execute("INSERT INTO silences VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
@@ -130,8 +138,8 @@ def match_text(match: Mapping[str, str]) -> str:
 
 def add_window(db: sqlite3.Connection, plan: Maintenance, act: Act) -> Window:
     """Store a window and return it. One that recurs is in force from the act on, whenever its first occurrence was."""
-    names = sorted(plan.stations)
-    _check_stations(db, names)
+    names = sorted({register.known_station(db, name) for name in plan.stations})
+    plan = replace(plan, stations=frozenset(names))
     if plan.every:
         plan = replace(plan, since=act.time)
     else:
@@ -174,13 +182,3 @@ def _check_span(start: float, end: float, now: float) -> None:
         raise InputError(f"the end, {spoken_time(end)}, has already passed")
     if end - start > LONGEST_S:
         raise InputError("it may last a year at most")
-
-
-def _check_stations(db: sqlite3.Connection, stations: Collection[str]) -> None:
-    known = {name for (name,) in db.execute("SELECT id FROM stations")}
-    for station in stations:
-        if station not in known:
-            spelt = {name.upper(): name for name in known}
-            close = difflib.get_close_matches(station[:64].upper(), spelt, n=1)
-            hint = f"; did you mean '{spelt[close[0]]}'?" if close else ""
-            raise InputError(f"there is no station {station[:64]!r}{hint}")

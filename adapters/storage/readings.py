@@ -4,12 +4,14 @@ The key starts with the hour, so that writes land near each other, and goes on w
 one station's history is one short seek for each hour.
 """
 
+import json
 import math
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from adapters.storage.database import Write
+from adapters.storage.register import OF_STATION, keys_json
 from collector.reading import LABELS, MEASURES, Reading
 from collector.record.changes import Moved, Stamped
 
@@ -21,7 +23,7 @@ _SAVE = f"""
     SELECT ?, ?, ?, {"?, " * len(MEASURES)} id FROM series WHERE ({", ".join(_SERIES)}) = (?, ?, ?, ?, ?)
 """
 _AGGREGATES = ", ".join(f"min({name}), avg({name}), max({name})" for name in ROLLED_UP)
-_OF_STATION = "hours CROSS JOIN series CROSS JOIN readings r ON r.hour = hours.hour AND r.series = series.id"
+_BY_SERIES = "hours CROSS JOIN series CROSS JOIN readings r ON r.hour = hours.hour AND r.series = series.id"
 
 
 class Spread(NamedTuple):
@@ -36,11 +38,17 @@ class Rollup(NamedTuple):
     values: dict[str, Spread | None]
 
 
-def save(readings: Sequence[Stamped]) -> Write:
+def save(readings: Sequence[Stamped], keys: Mapping[str, str] | None = None) -> Write:
+    """`keys` has those of the stations that are not stored under their id."""
+
     def write(db: sqlite3.Connection) -> None:
         rows: list[tuple[Any, ...]] = []
         for time, source, reading in readings:
-            series = reading.station, source, *(getattr(reading, label) or "" for label in LABELS)
+            series = (
+                (keys or {}).get(reading.station, reading.station),
+                source,
+                *(getattr(reading, label) or "" for label in LABELS),
+            )
             measures = (getattr(reading, name) for name in MEASURES)
             rows.append((*divmod(round(time * 1000), _HOUR_MS), reading.status, *measures, *series))
         db.executemany("INSERT OR IGNORE INTO series VALUES (NULL, ?, ?, ?, ?, ?)", {row[-5:] for row in rows})
@@ -50,16 +58,17 @@ def save(readings: Sequence[Stamped]) -> Write:
     return write
 
 
-def move(moved: Sequence[Moved]) -> Write:
+def move(moved: Sequence[Moved], keys: Mapping[str, str] | None = None) -> Write:
     """Return the write that gives stored readings the times at which they turned out to have happened."""
 
     def write(db: sqlite3.Connection) -> None:
         for station, source, (start, end, seconds) in moved:
-            wrong = [each for each in raw(db, station, start, end, -1) if each.source == source]
+            key = (keys or {}).get(station, station)
+            wrong = [each for each in _raw(db, json.dumps([key]), key, start, end, -1) if each.source == source]
             db.executemany(
                 "DELETE FROM readings WHERE (hour, ms) = (?, ?) "
                 "AND series IN (SELECT id FROM series WHERE (station, source) = (?, ?))",
-                [(*divmod(round(each.time * 1000), _HOUR_MS), station, source) for each in wrong],
+                [(*divmod(round(each.time * 1000), _HOUR_MS), key, source) for each in wrong],
             )
             save([each._replace(time=each.time + seconds) for each in wrong])(db)
 
@@ -68,14 +77,19 @@ def move(moved: Sequence[Moved]) -> Write:
 
 def raw(db: sqlite3.Connection, station: str, start: float, end: float, limit: int) -> list[Stamped]:
     """Readings from start to end inclusive, oldest first."""
+    return _raw(db, keys_json(db, station), station, start, end, limit)
+
+
+def _raw(db: sqlite3.Connection, keys: str, station: str, start: float, end: float, limit: int) -> list[Stamped]:
     first, last = round(start * 1000), round(end * 1000)
     rows = db.execute(
         f"""
         SELECT hours.hour * {_HOUR_MS} + ms AS time, source, status, {", ".join(MEASURES + LABELS)}
-        FROM {_OF_STATION} WHERE station = ? AND hours.hour BETWEEN ? AND ? AND time BETWEEN ? AND ?
-        ORDER BY hours.hour, ms, series.id LIMIT ?
+        FROM {_BY_SERIES} WHERE {OF_STATION}
+            AND hours.hour BETWEEN :first / {_HOUR_MS} AND :last / {_HOUR_MS} AND time BETWEEN :first AND :last
+        ORDER BY hours.hour, ms, series.id LIMIT :limit
         """,
-        (station, first // _HOUR_MS, last // _HOUR_MS, first, last, limit),
+        {"keys": keys, "first": first, "last": last, "limit": limit},
     )
     found = []
     for milliseconds, source, status, *cells in rows:
@@ -89,14 +103,14 @@ def hourly(db: sqlite3.Connection, station: str, start: float, end: float) -> li
     """Roll-ups of the hours that touch the range. Those not yet rolled up are worked out on the spot."""
     rows = db.execute(
         f"""
-        SELECT * FROM rollups WHERE station = :station AND hour BETWEEN :first AND :last
+        SELECT * FROM rollups WHERE {OF_STATION} AND hour BETWEEN :first AND :last
             AND hour NOT IN (SELECT hour FROM hours WHERE NOT rolled_up)
         UNION ALL
-        SELECT station, hours.hour, count(*), {_AGGREGATES} FROM {_OF_STATION}
-        WHERE station = :station AND NOT rolled_up AND hours.hour BETWEEN :first AND :last GROUP BY hours.hour
+        SELECT station, hours.hour, count(*), {_AGGREGATES} FROM {_BY_SERIES}
+        WHERE {OF_STATION} AND NOT rolled_up AND hours.hour BETWEEN :first AND :last GROUP BY hours.hour
         ORDER BY 2
         """,
-        {"station": station, "first": int(start // 3600), "last": int(end // 3600)},
+        {"keys": keys_json(db, station), "first": int(start // 3600), "last": int(end // 3600)},
     )
     return [Rollup(hour * 3600.0, count, _spreads(cells)) for _, hour, count, *cells in rows]
 
@@ -106,13 +120,20 @@ def binned(db: sqlite3.Connection, station: str, start: float, end: float, bins:
     rows = db.execute(
         f"""
         WITH found AS MATERIALIZED (
-            SELECT hours.hour * 3600 + ms / 1000.0 AS time, {", ".join(ROLLED_UP)} FROM {_OF_STATION}
-            WHERE station = :station AND hours.hour BETWEEN :first AND :last AND time BETWEEN :start AND :end
+            SELECT hours.hour * 3600 + ms / 1000.0 AS time, {", ".join(ROLLED_UP)} FROM {_BY_SERIES}
+            WHERE {OF_STATION} AND hours.hour BETWEEN :first AND :last AND time BETWEEN :start AND :end
         ), span AS (SELECT min(time) AS origin, max(max(time) - min(time), 1) / (:bins - 1) AS width FROM found)
         SELECT avg(time), count(*), {_AGGREGATES} FROM span CROSS JOIN found
         GROUP BY CAST((time - origin) / width AS INTEGER) ORDER BY 1
         """,
-        {"station": station, "first": start // 3600, "last": end // 3600, "start": start, "end": end, "bins": bins},
+        {
+            "keys": keys_json(db, station),
+            "first": start // 3600,
+            "last": end // 3600,
+            "start": start,
+            "end": end,
+            "bins": bins,
+        },
     )
     return [Rollup(time, count, _spreads(cells)) for time, count, *cells in rows]
 

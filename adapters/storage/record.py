@@ -1,11 +1,15 @@
 """The failure record in SQL: stations, installations, stints, outages and blind periods."""
 
 import sqlite3
-from dataclasses import astuple
+from contextlib import closing
+from dataclasses import astuple, replace
+from pathlib import Path
 from typing import Any
 
-from adapters.storage import imports, noted_failures
-from adapters.storage.database import Write, dump, load, load_state
+from adapters.errors import StorageError
+from adapters.storage import imports, noted_failures, register
+from adapters.storage.database import FILE_NAME, Write, dump, load, load_state
+from collector.history import corrected
 from collector.history.merge import merge
 from collector.history.noted import judged
 from collector.history.spells import History
@@ -14,6 +18,7 @@ from collector.record.changes import Changes
 from collector.record.installation import Installation, Stint
 from collector.record.outage import Cause, Evidence, Outage
 from collector.record.record import Checkpoint
+from collector.record.register import Register
 from collector.record.station import RECENT, StationState
 
 LAST_TICK = "last_tick"
@@ -30,17 +35,22 @@ SAVE_VERDICT = "INSERT INTO verdicts VALUES (NULL, ?, ?, ?, ?, ?, ?)"
 
 def save(changes: Changes) -> Write:
     """Return the write that stores these changes. It copies them now, since the record moves on meanwhile."""
+
+    def key(station: str) -> str:
+        return changes.keys.get(station, station)
+
     statements: dict[str, list[Any]] = {
         "INSERT INTO stations VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET body = excluded.body": [
-            (key, dump(state)) for key, state in changes.stations.items()
+            (key(state.id), dump(state)) for state in changes.stations.values()
         ],
         "INSERT OR REPLACE INTO installations VALUES (?, ?, ?)": [
-            (*key, dump(installation)) for key, installation in changes.installations.items()
+            (key(each.station), each.number, dump(each)) for each in changes.installations.values()
         ],
         "INSERT OR REPLACE INTO stints VALUES (?, ?, ?, ?, ?)": [
-            (*key, stint.installation, stint.start, stint.end) for key, stint in changes.stints.items()
+            (key(each.station), each.number, each.installation, each.start, each.end)
+            for each in changes.stints.values()
         ],
-        _SAVE_OUTAGE: [_outage_row(outage) for outage in changes.outages.values()],
+        _SAVE_OUTAGE: [_outage_row(outage, key(outage.station)) for outage in changes.outages.values()],
         SAVE_VERDICT: changes.verdicts,
         "INSERT OR REPLACE INTO blind_spells VALUES (?, ?, ?, ?, ?, ?, ?)": [astuple(s) for s in changes.blind_periods],
     }
@@ -48,13 +58,14 @@ def save(changes: Changes) -> Write:
 
 
 def insert_outage(db: sqlite3.Connection, outage: Outage) -> None:
-    db.execute(_SAVE_OUTAGE, _outage_row(outage))
+    keys = register.read(db).keys_of(outage.station) or [outage.station]
+    db.execute(_SAVE_OUTAGE, _outage_row(outage, keys[-1]))
 
 
-def _outage_row(o: Outage) -> tuple[Any, ...]:
+def _outage_row(o: Outage, key: str) -> tuple[Any, ...]:
     return (
         o.id,
-        o.station,
+        key,
         o.start,
         o.end,
         o.installation,
@@ -67,6 +78,11 @@ def _outage_row(o: Outage) -> tuple[Any, ...]:
 
 def outages(db: sqlite3.Connection, where: str = "1", values: Any = (), limit: int = -1) -> list[Outage]:
     """The newest `limit` that match, oldest first. `where` is our own SQL; users' text goes in `values`."""
+    return corrected.outages(register.read(db), stored_outages(db, where, values, limit))
+
+
+def stored_outages(db: sqlite3.Connection, where: str = "1", values: Any = (), limit: int = -1) -> list[Outage]:
+    """As `outages`, but without the register: under their keys, and forgotten ones too."""
     rows = db.execute(
         f"SELECT {_OUTAGE}, operator_cause, note FROM outages WHERE {where} ORDER BY start DESC LIMIT {limit:d}",
         values,
@@ -80,17 +96,56 @@ def outages(db: sqlite3.Connection, where: str = "1", values: Any = (), limit: i
     ][::-1]  # fmt: skip
 
 
-def installations(db: sqlite3.Connection) -> list[Installation]:
-    return [load(Installation, body) for (body,) in db.execute("SELECT body FROM installations ORDER BY number")]
+def states(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> list[StationState]:
+    """The stations' documents, each with its key for an id."""
+    rows = db.execute(f"SELECT * FROM (SELECT id AS station, body FROM stations) WHERE {where}", values)
+    return [replace(load(StationState, body), id=key) for key, body in rows]
 
 
-def history(db: sqlite3.Connection) -> History:
-    """What refwatch saw, and what was imported."""
-    return merge(watched(db), judged(imports.load(db), noted_failures.verdicts(db))).history
+def stored_installations(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> list[Installation]:
+    found = []
+    for key, body in db.execute(f"SELECT station, body FROM installations WHERE {where} ORDER BY number", values):
+        found.append(load(Installation, body))
+        found[-1].station = key
+    return found
 
 
-def watched(db: sqlite3.Connection) -> History:
-    return History(installations(db), [Stint(*row) for row in db.execute("SELECT * FROM stints")], outages(db))
+def stored_stints(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> list[Stint]:
+    return [Stint(*row) for row in db.execute(f"SELECT * FROM stints WHERE {where}", values)]
+
+
+def installations(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> list[Installation]:
+    return corrected.installations(register.read(db), stored_installations(db, where, values))
+
+
+def stints(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> list[Stint]:
+    return corrected.stints(register.read(db), stored_stints(db, where, values))
+
+
+def history(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> History:
+    """What refwatch saw, and what was imported. With `where`, it is right only for the stations that match."""
+    return merge(watched(db, where, values), judged(imports.load(db), noted_failures.verdicts(db))).history
+
+
+def watched(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> History:
+    """What refwatch saw. `where` must take or leave whole stations."""
+    found = installations(db, where, values), stints(db, where, values), outages(db, where, values)
+    return History(*found, register=register.read(db))
+
+
+def glance(data_dir: Path) -> Checkpoint:
+    """Return the stations and their units alone. The database is neither made, migrated nor changed."""
+    path = data_dir / FILE_NAME
+    try:
+        if not path.exists():
+            return Checkpoint()
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True, isolation_level=None)) as db:
+            db.execute("BEGIN")
+            has_register = db.execute("SELECT 1 FROM sqlite_master WHERE name = 'corrections'").fetchone()
+            known = register.read(db) if has_register else Register()
+            return Checkpoint(stations=states(db), installations=stored_installations(db), register=known)
+    except (sqlite3.Error, OSError, ValueError) as error:
+        raise StorageError(f"cannot read {path}: {error}") from None
 
 
 def restore(db: sqlite3.Connection) -> Checkpoint:
@@ -105,9 +160,10 @@ def restore(db: sqlite3.Connection) -> Checkpoint:
     """
     return Checkpoint(
         last_tick=load_state(db, LAST_TICK, float),
-        stations=[load(StationState, body) for (body,) in db.execute("SELECT body FROM stations")],
-        installations=installations(db),
+        stations=states(db),
+        installations=stored_installations(db),
         stints=[Stint(*row) for row in db.execute(recent_stints)],
-        outages=outages(db, still_revisable),
+        outages=stored_outages(db, still_revisable),
         blind_periods=[BlindPeriod(*row) for row in db.execute("SELECT * FROM blind_spells")],
+        register=register.read(db),
     )

@@ -5,6 +5,7 @@ import sqlite3
 import numpy as np
 
 from adapters.storage.readings import ROLLED_UP, Spread
+from adapters.storage.register import OF_STATION, keys_json
 from estimator.arrays import Floats
 
 _SCALE = 100_000
@@ -22,10 +23,10 @@ def hourly_columns(
     texts = db.execute(
         f"""
         SELECT group_concat(hour), {packed} FROM rollups
-        WHERE station = ? AND hour BETWEEN ? AND ? AND {quantity}_mean IS NOT NULL
+        WHERE {OF_STATION} AND hour BETWEEN :first AND :last AND {quantity}_mean IS NOT NULL
         """,
-        (station, first_hour, last_hour),
+        {"keys": keys_json(db, station), "first": first_hour, "last": last_hour},
     ).fetchone()
     table = np.array([np.fromstring(text or "", np.int64, sep=",") for text in texts], dtype=np.float64)
     table[1:] /= _SCALE
-    return table[:, np.argsort(table[0], kind="stable")]
+    return table[:, np.unique(table[0], return_index=True)[1]]  # merged records may both have an hour

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from adapters.errors import InputError
 from adapters.settings import nearest
-from adapters.storage import backup, imports, noted_failures, record
+from adapters.storage import backup, imports, noted_failures, record, register
 from collector.clock import spoken_time
 from collector.record.changes import Verdict
 from collector.record.outage import Cause, Outage
@@ -39,13 +39,13 @@ def list_outages(
 
 
 def _watched_outages(db: sqlite3.Connection, station: str | None, for_review: bool, limit: int) -> list[Outage]:
-    where = "(:station IS NULL OR station = :station)"
+    where = register.not_forgotten(db) if station is None else register.OF_STATION
     if for_review and station is None:
-        first = f"SELECT min(id) FROM outages WHERE {AWAITS_REVIEW} GROUP BY {REVIEW_ITEM}"
+        first = f"SELECT min(id) FROM outages WHERE {AWAITS_REVIEW} AND {where} GROUP BY {REVIEW_ITEM}"
         return [_with_the_others(db, each) for each in record.outages(db, f"id IN ({first})", (), limit)]
     if for_review:
         where += f" AND {AWAITS_REVIEW}"
-    return record.outages(db, where, {"station": station}, limit)
+    return record.outages(db, where, {"keys": station and register.keys_json(db, station)}, limit)
 
 
 def _with_the_others(db: sqlite3.Connection, outage: Outage) -> Outage:
@@ -89,10 +89,10 @@ def add_outage(
     db: sqlite3.Connection, station: str, start: float, end: float, cause: Cause, note: str, now: float
 ) -> Outage:
     """Record an outage that refwatch did not see."""
-    history = record.history(db)
+    history, station = record.history(db), register.station_named(db, station) or station
     starts = [each.start for each in history.installations if each.station == station]
     if not starts:
-        known = [name for (name,) in db.execute("SELECT DISTINCT station FROM installations LIMIT 50")]
+        known = sorted({each.station for each in history.installations})[:50]
         hint = f"; {nearest(station, known)}" if known else ""
         raise InputError(f"no receiver is on record at '{station}'{hint}")
     if end < start:
@@ -104,10 +104,12 @@ def add_outage(
             f"the record of {station} starts on {spoken_time(min(starts))}. To count earlier failures, "
             "count the earlier hours too: set `in_service_since`, or use `refwatch import`"
         )
-    overlapping = "station = ? AND start <= ? AND (end IS NULL OR end >= ?)"
-    if clashes := record.outages(db, overlapping, (station, end, start)):
+    here = (each for each in history.outages if each.station == station and (each.installation or 0) >= 0)
+    if clashes := [each for each in here if each.start <= end and (each.end is None or each.end >= start)]:
         raise InputError(f"this overlaps the outage {clashes[0].id}; reclassify that one instead")
-    (added,) = db.execute("SELECT count(*) FROM outages WHERE station = ? AND automatic_cause IS NULL", (station,))
+    (added,) = db.execute(
+        "SELECT count(*) FROM outages WHERE instr(id, ?) = 1 AND automatic_cause IS NULL", (f"{station}-",)
+    )
     outage = Outage(
         f"{station}-{backup.outage_tag(db)}m{added[0] + 1}", station, start, end, reason="added by an operator"
     )

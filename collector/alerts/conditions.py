@@ -139,7 +139,7 @@ def _limits(station: Station, book: AlertBook, now: float) -> Findings:
 
 def _source_problem(record: Record, problem: Problem) -> Findings:
     about = {"source": problem.source} | ({"station": problem.station} if problem.station else {})
-    station = record.stations.get(problem.station or "")
+    station = record.station_named(problem.station or "")
     if problem.kind == "unreachable":
         # Only another source can show that it is this one at fault, and not the station.
         heard = station.state.heard_at if station else None

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collector.history.rows import InstallationRow, serial_key, site_key
 from collector.intervals import difference
 from collector.record.installation import ImportedInstallation, Installation
+from collector.record.models import Speller, is_one_model, spelling_in
 
 
 class Spellings:
@@ -14,22 +15,20 @@ class Spellings:
         self._exact = {each.station for each in watched}
         self._stations = {site_key(each.station): each.station for each in watched}
         self._watched_models = sorted({each.model for each in watched if each.model})
-        self._models = {model.upper(): model for model in self._watched_models}
+        self._spell = Speller(self._watched_models)
 
     def station(self, name: str) -> str:
         return name if name in self._exact else self._stations.setdefault(site_key(name), name)
 
     def model(self, name: str | None) -> str | None:
-        if name is None:
-            return None
-        if name.upper() not in self._models:
-            self._models[name.upper()] = next((m for m in self._watched_models if same_model(m, name)), name)
-        return self._models[name.upper()]
+        if name and not spelling_in(self._watched_models, name):
+            name = next((model for model in self._watched_models if same_model(model, name)), name)
+        return self._spell(name)
 
 
 def same_model(first: str | None, second: str | None) -> bool:
-    """Whether two names may be one model: equal but for case and the maker's name, or one of them unknown."""
-    if first is None or second is None:
+    """Whether two names may be one model: spellings of one, one of them unknown, or one the other's last words."""
+    if first is None or second is None or is_one_model(first, second):
         return True
     shorter, longer = sorted((f" {first.upper()}", f" {second.upper()}"), key=len)
     return longer.endswith(shorter)

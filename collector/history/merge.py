@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple
 
+from collector.history import corrected
 from collector.history.failure_rows import Report, as_outages, place
 from collector.history.identities import Spellings, as_installations, same_model
 from collector.history.rows import DATE_SLACK_S, FailureRow, Rows
@@ -26,6 +27,8 @@ class Merged(NamedTuple):
 
 
 def merge(watched: History, rows: Rows) -> Merged:
+    register = watched.register
+    rows = corrected.rows(register, rows)
     if not rows.installations and not rows.failures:
         return Merged(replace(watched, spell_rows=rows.spells), [], [])
     seen, spellings = Watched(watched), Spellings(watched.installations)
@@ -46,15 +49,19 @@ def merge(watched: History, rows: Rows) -> Merged:
         stints += [Stint(imported.station, 0, imported.number, a, b) for a, b in worked]
         outages += failures
         if (met := seen.first.get(imported.station)) and met.unit == imported.unit and imported.in_place:
-            imported.unrecorded_s = max(0.0, met.first_seen - imported.last_seen)
+            imported.unrecorded_s = max(0.0, min(met.first_seen, imported.until) - imported.last_seen)
+        for key in register.keys_of(imported.station)[-1:]:
+            imported.idle = imported.idle + register.retirements(key)
+            imported.unwatched = register.is_retired(key)
         imported.in_place &= imported.until == math.inf
     outages.sort(key=lambda outage: outage.start)
-    return Merged(History([*installations, *own], stints, outages, rows.spells), unplaced, disputed)
+    return Merged(History([*installations, *own], stints, outages, rows.spells, register), unplaced, disputed)
 
 
 def _vouched_for(watched: Installation) -> ImportedInstallation:
     each = ImportedInstallation(watched.station, 0, watched.start, watched.model, watched.serial, watched.named_group)
     each.known_as, each.last_seen, each.in_place = watched.unit, watched.first_seen, True
+    each.idle = watched.idle
     return each
 
 

@@ -1,14 +1,16 @@
 """From the record to spells. They are derived afresh each time, so any verdict can still be revised."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from collector.clock import HOUR
 from collector.history.rows import SpellRow
+from collector.intervals import Interval, difference, union
 from collector.record.installation import ImportedInstallation, Installation, Stint
 from collector.record.outage import Cause, Outage
+from collector.record.register import Register
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +19,7 @@ class History:
     stints: list[Stint]
     outages: list[Outage]
     spell_rows: list[SpellRow] = field(default_factory=list)
+    register: Register = field(default_factory=Register, compare=False)  # already applied to the rest
 
 
 @dataclass(slots=True)
@@ -57,29 +60,39 @@ def service(history: History) -> list[Service]:
     installed = {(each.station, each.number): each for each in history.installations}
     stretches = [Service(each.start, each.first_seen, each) for each in history.installations]
     stretches += [Service(s.start, s.end, installed[s.station, s.installation]) for s in history.stints]
-    holes: dict[str, list[Outage]] = defaultdict(list)
+    holes: dict[str, list[Interval]] = defaultdict(list)
     for outage in history.outages:
         if outage.end is None:
             continue
         if outage.added_by_operator or outage.start == outage.end:
             # Added afterwards, on top of time that had already been counted.
             if outage.cause not in (Cause.LINK, Cause.BLIND):
-                holes[outage.station].append(outage)
+                holes[outage.station].append((outage.start, outage.end))
         elif outage.installation is not None and (seconds := outage.counted_s) > 0:
-            stretches.append(Service(outage.end - seconds, outage.end, installed[outage.station, outage.installation]))
-    unbroken = [whole for whole in stretches if whole.installation.station not in holes]
-    broken = (whole for whole in stretches if whole.installation.station in holes)
-    return unbroken + [part for whole in broken for part in _without(whole, holes[whole.installation.station])]
+            retired = [(each.start, each.end or math.inf) for each in outage.evidence.pauses if each.retired]
+            proven = Service(outage.end - seconds, outage.end, installed[outage.station, outage.installation])
+            stretches += _without(proven, retired) if retired else [proven]
+    parts = [each for each in stretches if not (each.installation.idle or each.installation.station in holes)]
+    for whole in stretches if len(parts) < len(stretches) else ():
+        if gaps := [*whole.installation.idle, *holes.get(whole.installation.station, ())]:
+            parts += _without(whole, gaps)
+    return _once_each(parts, history.register.merged) if history.register.merged else parts
 
 
-def _without(stretch: Service, holes: list[Outage]) -> Iterator[Service]:
-    start = stretch.start
-    for hole in sorted(holes, key=lambda outage: outage.start):
-        if hole.end is not None and hole.start < stretch.end and hole.end > start:
-            if hole.start > start:
-                yield Service(start, hole.start, stretch.installation)
-            start = min(hole.end, stretch.end)
-    yield Service(start, stretch.end, stretch.installation)
+def _without(stretch: Service, holes: list[Interval]) -> list[Service]:
+    """Return the parts outside the holes. One that they swallow stays as an instant, so that its unit is known."""
+    parts = difference([(stretch.start, stretch.end)], union(holes)) or [(stretch.start, stretch.start)]
+    return [Service(start, end, stretch.installation) for start, end in parts]
+
+
+def _once_each(stretches: list[Service], merged: set[str]) -> list[Service]:
+    """Return the stretches, less what the records of a merged station both hold of one unit."""
+    found = [each for each in stretches if each.installation.station not in merged]
+    reached: dict[tuple[str, str], float] = defaultdict(lambda: -math.inf)
+    for start, end, each in sorted((s for s in stretches if s.installation.station in merged), key=lambda s: s[:2]):
+        found.append(Service(min(max(start, reached[each.station, each.unit]), end), end, each))
+        reached[each.station, each.unit] = max(end, reached[each.station, each.unit])
+    return found
 
 
 def station_hours(history: History) -> dict[str, float]:
@@ -98,20 +111,20 @@ def spells(history: History) -> list[UnitSpell]:
         lives[stretch.installation.unit].service.append(stretch)
     for outage in history.outages:
         # Where the serial changed, the next installation already says that the unit left.
-        ends_life = outage.cause is Cause.REPLACED and not (outage.evidence.swapped or outage.evidence.moved_to)
+        ends_life = outage.cause is Cause.REPLACED and not any(outage.evidence.as_observed)
         if (ends_life or outage.cause is Cause.FAILURE) and at_station[outage.station]:
-            installation = _installation_of(outage, at_station[outage.station])
+            installation = installation_of(outage, at_station[outage.station])
             lives[installation.unit].endings.append((outage, installation))
     in_place = {
         each.unit
         for here in at_station.values()
         for each in here
-        if (each.in_place if isinstance(each, ImportedInstallation) else each is here[-1])
+        if not each.unwatched and (each.in_place if isinstance(each, ImportedInstallation) else each is here[-1])
     }
     return [spell for unit, life in lives.items() for spell in _unit_spells(life, unit in in_place)]
 
 
-def _installation_of(outage: Outage, installations: list[Installation]) -> Installation:
+def installation_of(outage: Outage, installations: list[Installation]) -> Installation:
     for installation in reversed(installations):
         numbered = installation.number == outage.installation
         if numbered or (outage.installation is None and installation.start <= outage.start):
@@ -128,7 +141,7 @@ def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
     age = 0.0 if first.in_service_since is not None else (first.entry_age_s or 0.0) / HOUR
     found: list[UnitSpell] = []
     spell: UnitSpell | None = None
-    previous = first
+    previous, reached = first, -math.inf
     for start, end, installation, ending in events:
         left = installation is not previous
         if spell and left and isinstance(previous, ImportedInstallation) and previous.unrecorded_s:
@@ -140,10 +153,10 @@ def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
                 spell.retired = True
             spell = UnitSpell(installation.unit, installation.group, installation.station, start, end, age, age)
             found.append(spell)
-        if spell.station != installation.station:
-            start = min(max(start, spell.end), end)  # a unit cannot work at two stations at once
-        age += (end - start) / HOUR
-        spell.hours, spell.end, spell.station = age, max(end, spell.end), installation.station
+        age += max(0.0, end - max(start, reached)) / HOUR  # a unit cannot work at two stations at once
+        if end >= spell.end or ending:
+            spell.station = installation.station
+        spell.hours, spell.end, reached = age, max(end, spell.end), max(end, reached)
         if ending:
             spell.failure = ending if ending.cause is Cause.FAILURE else None
             spell.retired = spell.failure is None

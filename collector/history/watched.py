@@ -21,7 +21,9 @@ def grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
 
 class Watched:
     def __init__(self, watched: History) -> None:
-        self.first = {e.station: e for e in sorted(watched.installations, key=lambda e: e.number, reverse=True)}
+        self.first = {
+            e.station: e for e in sorted(watched.installations, key=lambda e: (e.first_seen, e.number), reverse=True)
+        }
         self._installed = {(each.station, each.number): each for each in watched.installations}
         self._last = {key: each.first_seen for key, each in self._installed.items()}
         for stint in watched.stints:

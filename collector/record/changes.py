@@ -45,6 +45,7 @@ class Changes:
     outages: dict[str, Outage] = field(default_factory=dict)
     verdicts: list[Verdict] = field(default_factory=list)
     blind_periods: list[BlindPeriod] = field(default_factory=list)
+    keys: dict[str, str] = field(default_factory=dict)  # of the stations that are not stored under their id
 
     def __bool__(self) -> bool:
-        return any(getattr(self, part.name) for part in fields(self))
+        return any(getattr(self, part.name) for part in fields(self) if part.name != "keys")

@@ -26,6 +26,13 @@ class Installation:
     entry_age_s: float | None = None  # by its uptime counter, at first contact
     in_service_since: float | None = None
     reported_model: str | None = None
+    listed_model: str | None = None  # what the config said when it began
+    continues: bool = False  # no swap began it, only another model or group in the config
+    doubles: str | None = None  # the key of a deleted station that has the same `in_service_since` hours
+    unwatched: bool = False  # its station is, so it is not counted as running
+    # These two come from the register, and are empty in storage.
+    known_as: str | None = None
+    idle: list[Interval] = field(default_factory=list)  # times that do not count as service
 
     @property
     def group(self) -> str:
@@ -34,7 +41,7 @@ class Installation:
     @property
     def unit(self) -> str:
         if self.serial is None:
-            return f"unit {self.number} at {self.station}"
+            return self.known_as or f"unit {self.number} at {self.station}"
         return unit_name(self.model, self.serial)
 
     @property
@@ -46,7 +53,6 @@ class Installation:
 class ImportedInstallation(Installation):
     """An installation from an operator's files. Its number is negative, so it sorts before the watched ones."""
 
-    known_as: str | None = None
     last_seen: float = 0.0
     until: float = math.inf  # when the unit's next installation, or refwatch's own record, takes over
     in_place: bool = False

@@ -36,5 +36,30 @@ def is_one_model(first: str, second: str) -> bool:
 
 def spelling_in(names: Iterable[str], name: str) -> str | None:
     """Return `name` if it is among `names`, or else the first other spelling of it there, or None."""
-    found = [each for each in names if is_one_model(each, name)]
-    return name if name in found else next(iter(found), None)
+    return _spelling_in(tuple(names), name)
+
+
+@lru_cache(maxsize=4096)
+def _spelling_in(names: tuple[str, ...], name: str) -> str | None:
+    return name if name in names else next((each for each in names if is_one_model(each, name)), None)
+
+
+def may_be_one_model(first: str | None, second: str | None) -> bool:
+    return first is None or second is None or is_one_model(first, second)
+
+
+class Speller:
+    """Gives every spelling of a model as the first one that it met."""
+
+    def __init__(self, names: Iterable[str | None] = ()) -> None:
+        self.models: list[str] = []
+        self._spelt: dict[str | None, str | None] = {None: None}
+        for name in names:
+            self(name)
+
+    def __call__(self, name: str | None) -> str | None:
+        if name is not None and name not in self._spelt:
+            if (known := spelling_in(self.models, name)) is None:
+                self.models.append(name)
+            self._spelt[name] = known or name
+        return self._spelt[name]

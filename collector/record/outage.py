@@ -1,10 +1,12 @@
 """An outage, the evidence about it, and the one table that turns evidence into a cause."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from collector.clock import iso, spoken_duration
+from collector.intervals import Interval, union
 from collector.record.counter import Counts, Proof, prove
 from collector.record.plan import Rules
 
@@ -21,6 +23,25 @@ class Cause(StrEnum):
 
 
 _COUNTS_PROVEN_HOURS = {Cause.POWER, Cause.RESTART, Cause.MAINTENANCE, Cause.BLIND}
+
+
+@dataclass(frozen=True, slots=True)
+class Pause:
+    """Time in which refwatch did not watch a station."""
+
+    start: float
+    end: float | None = None
+    retired: bool = False  # by the config, so that not even its counter earns hours
+
+
+class Amendment(NamedTuple):
+    """What the register says about one outage. It keeps what it overrules, so that it can be taken back."""
+
+    unwatched: tuple[tuple[float, float | None], ...] = ()  # retired, or on record under another id
+    taken_over: float | None = None  # the end of an outage that a merge has left open
+    no_swap: bool = False  # the two serials are one unit
+    no_move: str | None = None  # the station that its unit seemed to move to is the same one, or none
+    repeats: str | None = None  # the outage that tells of the same failure
 
 
 @dataclass(slots=True)
@@ -42,6 +63,26 @@ class Evidence:
     slept_by_plan: bool = False  # a daily window explains why its counter did not run through the gap
     back_with_others: bool = False  # other stations fell silent and came back with it
     outlasted: bool = False  # it has been excused for longer than `failure_after`
+    pauses: list[Pause] = field(default_factory=list)
+    amendment: Amendment | None = None
+    unwatched_s: float = 0.0
+
+    @property
+    def unwatched(self) -> list[Interval]:
+        """The times that neither run towards a failure nor count in availability."""
+        spans = [*((each.start, each.end) for each in self.pauses), *(self.amendment or Amendment()).unwatched]
+        return union((start, math.inf if end is None else end) for start, end in spans)
+
+    @property
+    def as_observed(self) -> tuple[bool, str | None]:
+        """`swapped` and `moved_to`, as they were before any amendment."""
+        amendment = self.amendment or Amendment()
+        return self.swapped or amendment.no_swap, self.moved_to or amendment.no_move
+
+    def amend(self, amendment: Amendment | None) -> None:
+        (swapped, moved_to), self.amendment = self.as_observed, amendment
+        self.swapped = swapped and not (amendment and amendment.no_swap)
+        self.moved_to = None if amendment and amendment.no_move == moved_to else moved_to
 
 
 @dataclass(slots=True)
@@ -117,7 +158,9 @@ def judge(outage: Outage, rules: Rules) -> None:
     """Set the outage's automatic cause, reason and proven seconds, and whether its excuse has run out."""
     proof = _proof(outage, rules)
     outage.proven_s = proof.seconds if proof else 0.0
-    if outage.evidence.reported:
+    if (amendment := outage.evidence.amendment) and amendment.repeats:
+        verdict = Cause.UNKNOWN, f"the same failure as {amendment.repeats}"
+    elif outage.evidence.reported:
         verdict = Cause.FAILURE, "a hardware failure was reported"
     elif outage.evidence.moved_to:
         verdict = Cause.REPLACED, f"its receiver now works at {outage.evidence.moved_to}"
@@ -159,7 +202,7 @@ def _excuse(evidence: Evidence) -> tuple[Cause, str] | None:
 
 
 def _swap_verdict(evidence: Evidence, rules: Rules) -> tuple[Cause, str]:
-    explained = evidence.began_in_maintenance or _excuse(evidence) is not None
+    explained = evidence.began_in_maintenance or evidence.unwatched_s > evidence.watched_s or _excuse(evidence)
     if evidence.watched_s <= (rules.failure_after if explained else rules.swap_within):
         return Cause.REPLACED, "back with another serial number"
     return Cause.FAILURE, f"back with another serial number after {spoken_duration(evidence.watched_s)}"
@@ -168,6 +211,8 @@ def _swap_verdict(evidence: Evidence, rules: Rules) -> tuple[Cause, str]:
 def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple[Cause, str]:
     evidence = outage.evidence
     excuse = _excuse(evidence)
+    if evidence.unwatched_s > evidence.blind_s and evidence.watched_s <= rules.down_after:
+        excuse = Cause.MAINTENANCE, "the station was retired, unlisted or on record under another id"
     if proof and proof.counter == "ran":
         if excuse and evidence.watched_s <= rules.down_after:
             return excuse

@@ -40,3 +40,4 @@ class Plan:
     max_stations: int = 20_000
     relays: frozenset[str] = frozenset()  # casters and their mountpoints
     outage_tag: str = ""  # stands before the number in new outage ids, after a restore
+    models: tuple[str, ...] = ()  # one spelling of each, which the record fills in

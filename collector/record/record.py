@@ -1,17 +1,20 @@
 """The whole network's record: it takes readings and the passing of time, and says what changed."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 from collector.clock import Clock
 from collector.reading import Origin, Reading
-from collector.record import life, units
+from collector.record import life, listing
 from collector.record.blindness import DAEMON, Blindness, BlindPeriod
 from collector.record.changes import Changes
 from collector.record.counter import Counts
 from collector.record.installation import Installation, Stint
-from collector.record.outage import Cause, Outage
+from collector.record.outage import Cause, Outage, Pause
 from collector.record.plan import Plan
+from collector.record.register import Register
+from collector.record.roster import Roster
 from collector.record.serials import Whereabouts
 from collector.record.station import Sighting, Station, StationState
 from collector.record.timeline import Timeline
@@ -26,7 +29,7 @@ class RefusedReading(ValueError):
 
 @dataclass(slots=True)
 class Checkpoint:
-    """What a record needs to carry on after a restart."""
+    """What a record needs to carry on after a restart. Its rows name their station by its key."""
 
     last_tick: float | None = None
     stations: list[StationState] = field(default_factory=list)
@@ -34,6 +37,7 @@ class Checkpoint:
     stints: list[Stint] = field(default_factory=list)
     outages: list[Outage] = field(default_factory=list)
     blind_periods: list[BlindPeriod] = field(default_factory=list)
+    register: Register = field(default_factory=Register)
 
 
 class Record:
@@ -46,23 +50,44 @@ class Record:
         self.blindness = Blindness(checkpoint.blind_periods)
         self.timeline = Timeline(self.blindness)
         self.doubtful_paths: set[str] = set()  # where a mass silence may be under way
-        self.stations = {state.id: Station(state, plan) for state in checkpoint.stations}
+        self.roster = Roster(Station(state, plan, state.id) for state in checkpoint.stations)
+        self.stations = self.roster.stations
         self._restore(checkpoint)
         self.configure(plan)
 
     def configure(self, plan: Plan) -> None:
-        self.plan = plan
         now = self.now()
         for station_id in plan.stations:
             self._station(station_id, now)
-        for station in self.stations.values():
-            station.plan = plan
-            units.apply_plan(station, self.timeline.changes)
+        self.plan = self.roster.resolved(plan)
+        for station in self.roster.records.values():
+            station.plan = self.plan
+        listing.follow(self.roster, now, self.timeline.changes)
         for period in self.blindness.current:
             if period.population is None and period.path not in plan.feeds:
                 self.blindness.regain(period.path, now)
         self.timeline.whereabouts = Whereabouts(self.stations.values())
         self.timeline.revision += 1
+
+    def correct(self, register: Register, plan: Plan) -> None:
+        """Go by this register from now on. The changes so far must have been taken, since they bear the old ids."""
+        self.roster.adopt(register)
+        self.configure(plan)
+
+    def apply_amendments(self, stored: Iterable[Outage]) -> None:
+        """Copy stored outages' amendments to the same outages in memory, whose new verdicts are stored already."""
+        verdicts, now = self.timeline.changes.verdicts[:], self.now()
+        amendments = {outage.id: outage.evidence.amendment for outage in stored}
+        for station in self.stations.values():
+            for outage in (station.open_outage, *station.outages):
+                if outage and outage.id in amendments:
+                    self.timeline.amend(station, outage, amendments[outage.id], now)
+        self.timeline.changes.verdicts = verdicts
+        self.timeline.revision += 1
+
+    def station_named(self, text: str) -> Station | None:
+        """Return the station that has this id, in any case, or that had it before a rename."""
+        return self.roster.find(text)
 
     def now(self) -> float:
         """The wall clock, after allowing for any step that it has taken."""
@@ -75,16 +100,19 @@ class Record:
 
     def observe(self, origin: Origin, reading: Reading) -> None:
         now = self._awake()
-        if reading.station not in self.stations and len(self.stations) >= self.plan.max_stations:
+        if not self.station_named(reading.station) and len(self.stations) >= self.plan.max_stations:
             raise RefusedReading(
                 f"{reading.station}: a new station would exceed max_stations = {self.plan.max_stations}"
             )
-        self.timeline.observe(self._station(reading.station, now), origin, reading, now)
+        station = self._station(reading.station, now)
+        if reading.station != station.id:
+            reading = replace(reading, station=station.id)
+        self.timeline.observe(station, origin, reading, now)
 
     def answered(self, origin: Origin, station_id: str) -> None:
         """Record an answer that gave no reading, such as a refused login or an unreadable reply."""
-        station = self.stations.get(station_id)
-        if station and not station.own_plan.retired:
+        station = self.station_named(station_id)
+        if station and not station.pause:
             self.timeline.answered(station, origin, self._awake())
 
     def tick(self) -> None:
@@ -92,7 +120,7 @@ class Record:
         self.last_tick, down_after = now, self.plan.rules.down_after
         last_heard: dict[str, list[float]] = defaultdict(list, {s.path: [] for s in self.blindness.current})
         for station in self.stations.values():
-            if (outage := station.open_outage) and outage.operator_cause is Cause.FAILURE:
+            if station.pause or ((outage := station.open_outage) and outage.operator_cause is Cause.FAILURE):
                 continue  # its silence is explained, and says nothing of the path
             for path, time in station.state.heard_by_path.items():
                 if not station.is_served_by(path):
@@ -108,7 +136,8 @@ class Record:
     def apply_verdict(self, judged: Outage) -> None:
         """Copy a stored operator's verdict and note to the same outage in memory."""
         self.timeline.revision += 1
-        if station := self.stations.get(judged.station):
+        merged = map(self.roster.records.get, self.roster.register.keys_of(judged.station))
+        for station in filter(None, (self.stations.get(judged.station), *merged)):
             for outage in (station.open_outage, *station.outages):
                 if outage and outage.id == judged.id:
                     outage.operator_cause, outage.note = judged.operator_cause, judged.note
@@ -123,7 +152,7 @@ class Record:
             return "maintenance"
         if outage is None and station.state.last_alive is not None:
             return "degraded" if life.is_degraded(station) else "up"
-        if outage is None:
+        if outage is None or (outage.evidence.unwatched_s and outage.evidence.watched_s <= station.rules.down_after):
             return "waiting"
         unseen = outage.cause is Cause.BLIND and outage.evidence.watched_s <= self.plan.rules.down_after
         return "blind" if unseen or self.blindness.hides(outage.evidence.paths, outage.silent_since) else "down"
@@ -131,14 +160,15 @@ class Record:
     def take_changes(self) -> Changes:
         changes, self.timeline.changes = self.timeline.changes, Changes()
         changes.blind_periods = list(self.blindness.changed.values())
+        changes.keys = self.roster.keys.copy()
         self.blindness.changed.clear()
         return changes
 
     def _station(self, station_id: str, now: float) -> Station:
-        if station_id not in self.stations:
-            self.stations[station_id] = Station(StationState(station_id, now), self.plan)
-            self.timeline.changes.stations[station_id] = self.stations[station_id].state
-        return self.stations[station_id]
+        if (station := self.roster.find(station_id)) is None:
+            station = self.roster.add(station_id, self.plan, now)
+            self.timeline.changes.stations[station.id] = station.state
+        return station
 
     def _awake(self) -> float:
         """Return the time, and record a blind period if the last tick is more than `down_after` ago."""
@@ -149,17 +179,19 @@ class Record:
         return now
 
     def _restore(self, checkpoint: Checkpoint) -> None:
+        records = self.roster.records
         for installation in checkpoint.installations:
-            self.stations[installation.station].installations.append(installation)
+            records[installation.station].installations.append(installation)
         for stint in checkpoint.stints:
-            self.stations[stint.station].stints.append(stint)
+            records[stint.station].stints.append(stint)
         for outage in checkpoint.outages:
             if outage.end is None:
-                self.stations[outage.station].open_outage = outage
+                records[outage.station].open_outage = outage
             else:
-                self.stations[outage.station].keep(outage)
-        for station in self.stations.values():
+                records[outage.station].keep(outage)
+        for station in records.values():
             life.forget_mere_answers(station)
+        self.roster.adopt(checkpoint.register)
         if checkpoint.last_tick is None:
             return
         now = self.last_tick
@@ -184,6 +216,7 @@ class Record:
                 state.heard_at += seconds
             for clock in state.clocks.values():
                 clock.shift(seconds)
+            state.pauses = [_shifted(pause, seconds, state.last_alive) for pause in state.pauses]
             state.unread = {source: time + seconds for source, time in state.unread.items()}
             if (outage := station.open_outage) and outage.evidence.heard_at is not None:
                 outage.evidence.heard_at += seconds
@@ -203,6 +236,12 @@ class Record:
                 outage.start += seconds
                 _shift_counts(outage.evidence.counts_before, ours, seconds)
                 changes.outages[outage.id] = outage
+
+
+def _shifted(pause: Pause, seconds: float, last_alive: float | None) -> Pause:
+    if pause.end is not None and pause.end <= (last_alive or 0.0):
+        return pause
+    return Pause(pause.start + seconds, pause.end and pause.end + seconds, pause.retired)
 
 
 def _shift_counts(counts: Counts, sources: set[str], seconds: float) -> None:

@@ -10,14 +10,16 @@ from collector.record.blindness import entrance
 from collector.record.counter import Counts
 from collector.record.installation import UNKNOWN_MODEL, Installation, Stint
 from collector.record.latest import VALUES, Latest
-from collector.record.outage import Cause, Evidence, Outage
+from collector.record.models import spelling_in
+from collector.record.outage import Cause, Evidence, Outage, Pause
 from collector.record.plan import Limits, Plan, Rules, StationPlan
+from collector.record.register import Edit, Register
 from collector.record.stamps import SenderClock
 
 # How many outages and stints stay in memory, where late readings can still revise them.
 RECENT = 8
 
-_NO_PLAN = StationPlan()
+_NO_PLAN, _NO_EDIT = StationPlan(), Edit()
 
 
 class Sighting(NamedTuple):
@@ -33,6 +35,15 @@ class Rivalry:
     serials: list[str]
     speaking: str
     since: float  # when its turn began
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """What a station's block in the config said of its unit."""
+
+    model: str | None = None
+    serial: str | None = None
+    in_service_since: float | None = None
 
 
 @dataclass(slots=True)
@@ -56,16 +67,27 @@ class StationState:
     rivalry: Rivalry | None = None
     battery_since: float | None = None
     mains: Literal["stated", "implied"] | None = None  # how we know that it is not always on battery
+    followed: bool = False  # False: from format 1, which kept none of the following
+    listed: Listing | None = None  # when it last had a block
+    unlisted_at: float | None = None  # when that block was deleted
+    dropped: bool = False  # not heard since then
+    renames: str | None = None  # the key of the deleted station whose block its own looks like
+    pauses: list[Pause] = field(default_factory=list)
 
 
 @dataclass(slots=True)
 class Station:
     state: StationState
     plan: Plan
+    key: str  # under which its rows are stored, whatever its id becomes
+    register: Register = field(default_factory=Register)
     installations: list[Installation] = field(default_factory=list)
     stints: list[Stint] = field(default_factory=list)
     outages: list[Outage] = field(default_factory=list)  # closed: the recent ones and every failure
     open_outage: Outage | None = None
+    shelved: bool = False  # forgotten, or merged into another record
+    retired: bool = False  # by the config or by command
+    relisted_as: tuple[str | None, str | None] | None = None  # a model and group that count from its next reading
 
     @property
     def id(self) -> str:
@@ -82,13 +104,25 @@ class Station:
 
     @property
     def group(self) -> str:
-        if self.installations:
-            return self.installations[-1].group
-        return self.own_plan.group or self.own_plan.model or UNKNOWN_MODEL
+        if self.relisted_as or not self.installations:
+            model, group = self.relisted_as or (self.own_plan.model, self.own_plan.group)
+            return group or model or UNKNOWN_MODEL
+        unit = self.installations[-1]
+        if not self.register.edits:
+            return unit.group
+        edit = self.register.edits.get((self.key, unit.number), _NO_EDIT)
+        return (
+            edit.group
+            or unit.named_group
+            or (edit.model and (spelling_in(self.plan.models, edit.model) or edit.model))
+            or unit.group
+        )
 
     @property
     def limits(self) -> Limits:
-        return self.plan.limits | self.plan.group_limits.get(self.group, {}) | self.own_plan.limits
+        tables = self.plan.group_limits
+        of_group = tables.get(spelling_in(tables, self.group) or "", {}) if tables else {}
+        return self.plan.limits | of_group | self.own_plan.limits
 
     def is_served_by(self, path: str) -> bool:
         own = self.own_plan
@@ -114,11 +148,26 @@ class Station:
 
     @property
     def watched(self) -> bool:
-        if self.own_plan.retired:
+        return not self.retired and self.has_a_voice
+
+    @property
+    def has_a_voice(self) -> bool:
+        """Whether anything in the config may still bring word of it."""
+        if self.state.dropped:
             return False
         if self.state.heard_at is None:
             return self.id in self.plan.stations or bool(self.state.latest)
-        return bool(self.paths or self.own_plan.sources)
+        return bool(self.own_plan.sources or self.paths)
+
+    @property
+    def pause(self) -> Pause | None:
+        """The one that is running."""
+        pauses = self.state.pauses
+        return pauses[-1] if pauses and pauses[-1].end is None else None
+
+    def pauses_during(self, outage: Outage) -> list[Pause]:
+        since = (each for each in self.state.pauses if each.end is None or each.end > outage.start)
+        return [each for each in since if outage.end is None or each.start < outage.end]
 
     def in_maintenance(self, moment: float) -> bool:
         return any(start <= moment for start, _ in self.planned(moment, moment + 1))

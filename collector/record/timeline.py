@@ -8,15 +8,15 @@ from copy import deepcopy
 from dataclasses import replace
 
 from collector.clock import HOUR
-from collector.intervals import length, union
+from collector.intervals import difference, intersection, length, union
 from collector.reading import Origin, Reading
-from collector.record import dating, latest, life, power, serials, units
+from collector.record import dating, latest, life, listing, power, serials, units
 from collector.record.blindness import Blindness
 from collector.record.changes import Changes, Stamped, Verdict
 from collector.record.counter import Count, count_after, kept_running, stopped_only_in, was_reset
 from collector.record.installation import Stint
 from collector.record.maintenance import during
-from collector.record.outage import Cause, Evidence, Outage, judge
+from collector.record.outage import Amendment, Cause, Evidence, Outage, judge
 from collector.record.returns import Returns
 from collector.record.stamps import TIME_RESOLUTION_S
 from collector.record.station import RECENT, Station
@@ -67,14 +67,23 @@ class Timeline:
         if station.open_outage and station.watched:
             self._judge(station, station.open_outage, now)
 
+    def amend(self, station: Station, outage: Outage, amendment: Amendment | None, now: float) -> None:
+        """Judge an outage again if the register now says something else about it."""
+        if amendment != outage.evidence.amendment:
+            outage.evidence.amend(amendment)
+            self._judge(station, outage, now, changed=True)
+
     def _take(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
         state, source = station.state, origin.source
         known = state.latest.get(source)
         if not reading.says_status:
             reading = replace(reading, status=latest.status_of(reading, known, time, station.rules))
         self.changes.readings.append(Stamped(time, source, reading))
-        if station.own_plan.retired:
+        if station.retired:
             return
+        if station.pause and reading.status != "offline":
+            listing.heard(station, now, self.changes)
+            self.revision += 1
         # A message may come in parts that bear one stamp.
         news = known is None or time > known.time or known.reading.status == "offline"
         if not news and known and time == known.time and latest.adds_to(known, reading):
@@ -111,6 +120,9 @@ class Timeline:
         alive = self._pass_time(station, source, reading, count, swapped, time, now)
         if swapped:
             self._install(station, reading, alive, now)
+        elif station.relisted_as and station.open_outage is None:
+            units.relist(station, alive, self.changes)
+            self.revision += 1
         if time >= station.installations[-1].first_seen and units.describe(station, reading, time, self.changes):
             self._trace(station, now)
         if count:
@@ -367,11 +379,15 @@ class Timeline:
         evidence = outage.evidence
         if outage.end is None and evidence.heard_at is not None:
             evidence.heard_at = station.due_since(start, now)
-        maintenance = station.planned(start, end)
-        excused = length(union(maintenance + self.blindness.during(evidence.paths, start, end, outage.silent_since)))
+        evidence.pauses = station.pauses_during(outage)
+        unwatched = intersection(evidence.unwatched, [(start, end)])
+        maintenance = difference(station.planned(start, end), unwatched)
+        blind = difference(self.blindness.during(evidence.paths, start, end, outage.silent_since), unwatched)
+        excused = length(union(maintenance + blind))
+        evidence.unwatched_s = length(unwatched)
         evidence.maintenance_s = length(maintenance)
         evidence.blind_s = excused - evidence.maintenance_s
-        evidence.watched_s = max(0.0, end - start - excused)
+        evidence.watched_s = max(0.0, end - start - excused - evidence.unwatched_s)
         if evidence.counts_after:
             nights = during((w for w in station.plan.maintenance if w.every == "day"), station.id, start, end)
             counts = evidence.counts_before, evidence.counts_after

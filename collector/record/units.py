@@ -5,6 +5,7 @@ from dataclasses import replace
 from collector.reading import Reading
 from collector.record.changes import Changes
 from collector.record.installation import Installation
+from collector.record.models import is_one_model, may_be_one_model, spelling_in
 from collector.record.station import Sighting, Station
 
 _CONFIG = "config"
@@ -29,17 +30,46 @@ def note_serial(station: Station, source: str, reading: Reading, time: float) ->
     return before.time
 
 
+def listed_serial(station: Station) -> str | None:
+    """Return the config's serial, unless a source gives one."""
+    return None if station.state.serials.keys() - {_CONFIG} else station.own_plan.serial
+
+
 def install(station: Station, reading: Reading, time: float, changes: Changes) -> None:
     """Add an installation at `time`, of the unit that this reading describes."""
-    installation = Installation(station.id, len(station.installations) + 1, time)
-    if station.installations and reading.model:
+    plan, old = station.own_plan, station.installations[-1] if station.installations else None
+    new = Installation(station.id, len(station.installations) + 1, time, plan.model, None, plan.group)
+    if old and station.id not in station.plan.stations:
+        new.model, new.named_group = None, old.named_group
+    if old and reading.model and not _is_another_model(plan.model, old):
         # The config may still describe the old unit; what a receiver newly calls itself is surer.
-        old = station.installations[-1]
-        installation.model = old.model if reading.model == old.reported_model else reading.model
-    station.installations.append(installation)
-    changes.installations[station.id, installation.number] = installation
+        as_before = old.reported_model and is_one_model(reading.model, old.reported_model)
+        new.model = old.model if as_before else None
+    _add(station, new, changes)
     describe(station, reading, time, changes)
     apply_plan(station, changes)
+
+
+def relist(station: Station, time: float, changes: Changes) -> None:
+    """Go on from `time` under the model and group that the config now gives. The time before keeps its own."""
+    old = station.installations[-1]
+    model, group = station.relisted_as or (old.model, old.named_group)
+    new = Installation(station.id, old.number + 1, time, model, old.serial, group, continues=True)
+    new.reported_model = old.reported_model
+    _add(station, new, changes)
+
+
+def _add(station: Station, installation: Installation, changes: Changes) -> None:
+    installation.listed_model, station.relisted_as = station.own_plan.model, None
+    station.installations.append(installation)
+    changes.installations[station.id, installation.number] = installation
+
+
+def _is_another_model(listed: str | None, unit: Installation) -> bool:
+    """Whether the config names a model that is not the unit's, and that it did not name when the unit came."""
+    return not may_be_one_model(listed, unit.model) and not (
+        unit.listed_model and may_be_one_model(listed, unit.listed_model)
+    )
 
 
 def describe(station: Station, reading: Reading, time: float, changes: Changes) -> bool:
@@ -51,7 +81,8 @@ def describe(station: Station, reading: Reading, time: float, changes: Changes) 
         if unit.serial is None or told_by_operator:
             unit.serial, changed = reading.serial, True
     if reading.model and unit.reported_model is None:
-        unit.reported_model, unit.model, changed = reading.model, unit.model or reading.model, True
+        unit.reported_model, changed = reading.model, True
+        unit.model = unit.model or spelling_in(station.plan.models, reading.model) or reading.model
     if reading.uptime_s is not None and unit.entry_age_s is None:
         unit.entry_age_s, changed = max(0.0, reading.uptime_s - (time - unit.first_seen)), True
     if changed:
@@ -60,26 +91,31 @@ def describe(station: Station, reading: Reading, time: float, changes: Changes) 
 
 
 def apply_plan(station: Station, changes: Changes) -> None:
-    """Apply the config's model, serial and in-service date to the present unit, and its group to every unit."""
+    """Fill in from the config what is unknown of the present unit, and note a model or group that differs."""
+    station.relisted_as = None
     if not station.installations or station.id not in station.plan.stations:
         return
     plan, unit = station.own_plan, station.installations[-1]
     before = replace(unit)
-    earlier = station.installations[-2] if len(station.installations) > 1 else None
-    another_model = (
-        earlier and earlier.model == plan.model and unit.reported_model not in (None, earlier.reported_model)
-    )
-    if plan.model and not (another_model and unit.model):
-        unit.model = plan.model
-    if unit.serial is None and not station.state.serials.keys() - {_CONFIG}:
-        unit.serial = plan.serial
-    since = plan.in_service_since
-    # Once a unit has been replaced here, the record itself covers the time before the present one.
-    if earlier is None and (since is None or since < unit.first_seen):
-        unit.in_service_since = since
+    if not station.state.followed and unit.number > 1 and may_be_one_model(unit.model, unit.reported_model or ""):
+        unit.listed_model = plan.model  # a spare that named its own model, under format 1
+    unit.model = unit.model or plan.model
+    unit.serial = unit.serial or listed_serial(station)
+    model = plan.model if _is_another_model(plan.model, unit) else unit.model
+    if model != unit.model or (plan.group or model) != (unit.named_group or model):
+        station.relisted_as = model, plan.group
     if unit != before:
         changes.installations[station.id, unit.number] = unit
-    for each in station.installations:
-        if each.named_group != plan.group:
-            each.named_group = plan.group
-            changes.installations[station.id, each.number] = each
+    date_first_unit(station, plan.in_service_since, changes)
+
+
+def date_first_unit(station: Station, since: float | None, changes: Changes) -> None:
+    """Give the station's first unit the config's `in_service_since`, unless that is the date of a later unit."""
+    if not station.installations:
+        return
+    first, *later = station.installations
+    if since is not None and since >= first.first_seen:
+        since = None if all(each.continues for each in later) else first.in_service_since
+    if (first.in_service_since, first.doubles) != (since, station.state.renames):
+        first.in_service_since, first.doubles = since, station.state.renames
+        changes.installations[station.id, first.number] = first

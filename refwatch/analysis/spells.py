@@ -12,9 +12,10 @@ from collector.record.plan import Plan
 def fleet_spells(history: History, plan: Plan) -> list[UnitSpell]:
     """Return every spell to estimate from, with the units at retired stations marked as not running."""
     spells = all_spells(history)
-    retired = {name for name, station in plan.stations.items() if station.retired}
+    retired = {name.casefold() for name, station in plan.stations.items() if station.retired}
+    retired -= {name.casefold() for name, station in plan.stations.items() if not station.retired}
     for spell in spells:
-        spell.retired |= spell.failure is None and spell.station in retired
+        spell.retired |= spell.failure is None and spell.station.casefold() in retired
     return spells
 
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from collector.history.spells import History
+from collector.record.models import spelling_in
 from collector.record.plan import Plan
 from refwatch.analysis.spells import fleet_spells
 
@@ -24,7 +25,7 @@ def assess_history(history: History, plan: Plan, settings: "Mapping[str | None, 
     from refwatch.analysis.assessment import assess
 
     spells = fleet_spells(history, plan)
-    estimates, total, risks = assess(spells, lambda group: settings.get(group, settings[None]))
+    estimates, total, risks = assess(spells, lambda group: settings[spelling_in(filter(None, settings), group or "")])
     installed = {each.unit: (each.model, each.serial) for each in history.installations}
     units = []
     for spell, risk in risks:

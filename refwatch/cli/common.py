@@ -49,6 +49,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numbers_fr
     console.print(table)
 
 
+def outer_options(context: typer.Context, config: Path, as_json: bool) -> tuple[Path, bool]:
+    """Return --config and --json, whether they stood before the subcommand or after it."""
+    outer_config, outer_json = context.obj
+    return outer_config if config == DEFAULT_CONFIG else config, as_json or outer_json
+
+
 def write_file(path: Path, text: str) -> None:
     try:
         path.write_text(text, encoding="utf-8")

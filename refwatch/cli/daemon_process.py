@@ -34,7 +34,7 @@ async def serve(config_path: Path, stop: asyncio.Event) -> None:
             daemon.start()
             host.tell_systemd("READY=1")
             log.info("Serving %s, with the record in %s", url, config.data_dir)
-            for note in advice(config):
+            for note in advice(config) + daemon.monitor.remarks():
                 log.info("Note: %s", note)
             reloading = asyncio.create_task(_reload_when(reload_wanted, daemon))
             answering = asyncio.create_task(_answer_reload_requests(daemon, config_path))
@@ -68,4 +68,4 @@ async def _try_reload(daemon: Daemon, request: int, config: str) -> reloads.Answ
         await daemon.reload()
     except (InputError, RunError) as error:
         return reloads.Answer(request, config, str(error), isinstance(error, InputError))
-    return reloads.Answer(request, config, notes=tuple(advice(daemon.monitor.config)))
+    return reloads.Answer(request, config, notes=(*advice(daemon.monitor.config), *daemon.monitor.remarks()))

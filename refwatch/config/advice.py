@@ -2,6 +2,7 @@
 
 import time
 
+from collector.record.models import is_one_model, spelling_in
 from refwatch.config.model import Config
 
 
@@ -18,16 +19,26 @@ def advice(config: Config) -> list[str]:
     for station in config.stations:
         if station.in_service_since and station.in_service_since > time.time():
             notes.append(f"in_service_since of {station.id} is in the future, so it adds no hours.")
+    for name in config.groups:
+        if (first := next(each for each in config.groups if is_one_model(each, name))) != name:
+            notes.append(f"the [groups] tables '{first}' and '{name}' name one model, and only one of them applies.")
     if not config.feeds and config.stations:
-        ids = {station.id for station in config.stations}
+        ids = {station.id.casefold() for station in config.stations}
         groups = {station.group or station.model for station in config.stations}
         named = {station for window in config.maintenance for station in window.stations}
         notes += [
-            f"[[maintenance]] names '{station}', which is not a listed station." for station in sorted(named - ids)
+            f"[[maintenance]] names '{station}', which is not a listed station."
+            for station in sorted(named)
+            if station.casefold() not in ids
         ]
-        notes += [f"no listed station is in the group '{group}'." for group in config.groups if group not in groups]
+        known = sorted(filter(None, groups))
+        notes += [
+            f"no listed station is in the group '{name}'." for name in config.groups if not spelling_in(known, name)
+        ]
         routed = {group for hook in config.hooks for group in hook.groups} if None not in groups else set()
         notes += [
-            f"a hook is for the group '{group}', which no listed station is in." for group in sorted(routed - groups)
+            f"a hook is for the group '{group}', which no listed station is in."
+            for group in sorted(routed)
+            if not spelling_in(known, group)
         ]
     return notes

@@ -11,6 +11,7 @@ from adapters.sources.edge import ForwardSettings
 from adapters.sources.mapping import Shape
 from adapters.storage.influx import InfluxSettings
 from collector.record.blindness import entrance
+from collector.record.models import spelling_in
 from collector.record.plan import DEFAULT_LIMITS, Plan, Rules
 from estimator import Settings
 from refwatch.config import estimation, tables
@@ -71,7 +72,7 @@ class Config(Table):
 
     def assumptions(self, group: str | None) -> tuple[Settings, float]:
         """A group's estimator settings, and its `degrade_by`."""
-        return estimation.assumptions(self.estimator, self.groups.get(group or ""))
+        return estimation.assumptions(self.estimator, self.groups.get(spelling_in(self.groups, group or "") or ""))
 
     def settings_by_group(self) -> dict[str | None, Settings]:
         """The estimator settings of each group that has a table, and under None those of any other."""

@@ -69,6 +69,8 @@ class Daemon:
                 self.start()
             await _briefly([retiring.close()])
             log.info("Reloaded %s", self._config_path)
+            for remark in self.monitor.remarks():
+                log.warning("Note: %s", remark)
 
     def _read_config(self) -> Config:
         if self._config_path is None:

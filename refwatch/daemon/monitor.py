@@ -6,22 +6,26 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
-from adapters.storage import alerts, backup, line_protocol, orders, readings, record, verdicts
+from adapters.storage import alerts, amendments, backup, line_protocol, orders, readings, record, register, verdicts
 from adapters.storage.broker_session import BrokerSession
 from adapters.storage.database import Database, load_state, save_state
 from collector.alerts import conditions
 from collector.alerts.book import AlertBook
 from collector.clock import Clock
+from collector.history.remarks import remarks
 from collector.record.maintenance import Maintenance, revised
 from collector.record.plan import Plan
 from collector.record.problems import Problem, Problems
 from collector.record.record import Record
+from collector.record.register import Register
 from refwatch.config import Config
 from refwatch.daemon import outgoing
 from refwatch.daemon.dispatch import Dispatch
 from refwatch.daemon.journal import Journal
+from refwatch.history.register import follow_spelling
 
 T = TypeVar("T")
 
@@ -52,10 +56,12 @@ class Monitor:
         self.record = Record(self.plan(), self.clock, checkpoint)
         self.problems = Problems([p for p in load_state(db, "problems", list[Problem]) or [] if self._applies(p)])
         self._verdict_cursor = load_state(db, "verdict_cursor", int) or 0
+        self._correction_cursor = load_state(db, "correction_cursor", int) or 0
         self._saved_tick: float | None = None
         self.instance = load_state(db, "instance", str) or secrets.token_hex(4)
         self.broker_session = BrokerSession(self.config.data_dir, db, self.instance)
         self.journal.add(save_state("instance", self.instance), self.broker_session.save())
+        self._follow_spellings()
 
     def plan(self) -> Plan:
         """The config's plan, with the windows that it held before and those that operators have added."""
@@ -70,6 +76,17 @@ class Monitor:
         self.config = self.dispatch.config = config
         self._note_windows(self._windows, self.record.now())
         self.record.configure(self.plan())
+        self._follow_spellings()
+        self._drop_stale_problems()
+
+    def _follow_spellings(self) -> None:
+        """Have the register note each id whose case the config has changed."""
+        listed = {station.id for station in self.config.stations}
+        for name in listed - self.record.stations.keys():
+            if self.record.roster.name(name) not in listed:
+                self.journal.add(partial(follow_spelling, listed=name, now=self.clock.now()))
+
+    def _drop_stale_problems(self) -> None:
         for problem in self.problems.open:
             if not self._applies(problem):
                 self.problems.clear(problem.source, problem.station, problem.kind)
@@ -78,8 +95,8 @@ class Monitor:
         plan = self.record.plan
         if problem.station is None:
             return problem.source in plan.feeds
-        station = plan.stations.get(problem.station)
-        return station is not None and problem.source in station.sources and not station.retired
+        station = self.record.station_named(problem.station)
+        return station is not None and problem.source in station.own_plan.sources and not station.retired
 
     async def read(self, query: Callable[[sqlite3.Connection], T]) -> T:
         return await asyncio.to_thread(self.database.read, query)
@@ -109,9 +126,17 @@ class Monitor:
     async def take_orders(self) -> None:
         """Pick up what operators have written to the database, from this process or another."""
         known, now = self.dispatch.orders, self.clock.now()
-        (cursor, judged), changed = await self.read(
-            lambda db: (verdicts.judged_since(db, self._verdict_cursor), orders.if_changed(db, known, now))
+        (cursor, judged), changed, corrected = await self.read(
+            lambda db: (
+                verdicts.judged_since(db, self._verdict_cursor),
+                orders.if_changed(db, known, now),
+                register.read(db) if register.revision(db) > self._correction_cursor else None,
+            )
         )
+        if corrected and corrected.revision > self.record.roster.register.revision:
+            self._collect()
+            self.record.correct(corrected, self.plan())
+            self._drop_stale_problems()
         if changed and changed.revision > self.dispatch.orders.revision:
             self.dispatch.orders = changed
             if changed.maintenance != known.maintenance:
@@ -122,12 +147,31 @@ class Monitor:
                 self.record.apply_verdict(outage)
             self.queue_for_influxdb(line_protocol.outage_line(outage, self.clock.now()) for outage in judged)
             self.journal.add(save_state("verdict_cursor", cursor))
+        if corrected:
+            await self._amend_outages(corrected)
+
+    async def _amend_outages(self, corrected: Register) -> None:
+        """Amend them again, since a write of ours may have crossed the correction, and copy the result to memory."""
+        keys = {
+            key for each in corrected.entries if each.id > self._correction_cursor for key in each.correction.touches
+        }
+        plan, now = self.config.plan(), self.clock.now()
+        self.record.apply_amendments(
+            await self.journal.apply(lambda db: amendments.bring_up_to_date(db, plan, keys, now))
+        )
+        self._correction_cursor = max(self._correction_cursor, corrected.revision)
+        self.journal.add(save_state("correction_cursor", self._correction_cursor))
+
+    def remarks(self) -> list[str]:
+        """The config edits that look like a rename or a slip."""
+        return remarks(self.record, self.config.plan())
 
     def _collect(self) -> None:
         now = self.clock.now()
         changes = self.record.take_changes()
         if changes:
-            self.journal.add(record.save(changes), readings.save(changes.readings), readings.move(changes.moved))
+            self.journal.add(record.save(changes), readings.save(changes.readings, changes.keys))
+            self.journal.add(readings.move(changes.moved, changes.keys))
             if self.config.influxdb:
                 self.journal.add(*outgoing.changes_to_influxdb(changes, now))
             if self.config.forward:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TextIO
 
 from adapters.files.csv_out import write_csv
-from adapters.storage import exports, record
+from adapters.storage import exports, record, register
 from adapters.storage.database import Database
 from collector.clock import iso
 from collector.record.outage import Cause
@@ -32,8 +32,9 @@ def _spells(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Lines:
 
 
 def _outages(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Lines:
+    station = wanted.station and (register.station_named(db, wanted.station) or wanted.station)
     for o in record.history(db).outages:
-        if wanted.station in (None, o.station) and o.start <= wanted.end and (o.end or wanted.end) >= wanted.start:
+        if station in (None, o.station) and o.start <= wanted.end and (o.end or wanted.end) >= wanted.start:
             failed = o.cause is Cause.FAILURE
             yield o.id, o.station, iso(o.start), _time(o.end), o.cause.value, failed, o.confirmed, o.reason, o.note
 

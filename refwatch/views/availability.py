@@ -62,7 +62,6 @@ def _of_station(
     plan: Plan,
     period: Interval,
 ) -> Availability:
-    retired = station in plan.stations and plan.stations[station].retired
     planned = [part for gap in past.missing for part in maintenance.during(plan.maintenance, station, *gap)]
     missing = difference(past.missing, union(planned))
     up, down, link = length(heard + past.logged), length(missing), 0.0
@@ -74,7 +73,7 @@ def _of_station(
             up -= lost
         else:
             lost = length(intersection(_unexcused(outage, blindness, plan, period), [span]))
-        if outage.operator_cause not in _EXCUSED and not (retired and outage.end is None):
+        if outage.operator_cause not in _EXCUSED:
             down += lost
             link += lost if outage.cause is Cause.LINK else 0.0
     return Availability(
@@ -90,7 +89,7 @@ def _of_station(
 
 
 def _unexcused(outage: Outage, blindness: Blindness, plan: Plan, period: Interval) -> list[Interval]:
-    """Return the parts of an outage, around this period, that lie outside windows and blind periods.
+    """Return the parts of an outage, around this period, that lie outside windows, pauses and blind periods.
 
     Its automatic cause plays no part: that can change with what happens later, and the past must not.
     """
@@ -99,6 +98,7 @@ def _unexcused(outage: Outage, blindness: Blindness, plan: Plan, period: Interva
         return []  # as the release that recorded it has reported it
     start, end = span_of(outage, (period[0] - 2 * margin, period[1] + 2 * margin))
     excused = maintenance.during(plan.maintenance, outage.station, start, end)
+    excused += intersection(evidence.unwatched, [(start, end)])
     excused += blindness.during(evidence.paths, start, end, outage.silent_since)
     return [
         (first, last)

@@ -45,6 +45,7 @@ class ImportedHistory:
             [unit for unit in imported.installations if unit.station == station] + present,
             [stint for stint in imported.stints if stint.station == station] + watched.stints,
             [outage for outage in imported.outages if outage.station == station] + watched.outages,
+            register=watched.register,
         )
 
     def archived(self, db: sqlite3.Connection, revision: int) -> dict[str, Archived]:

@@ -40,9 +40,13 @@ def station_document(live: Record, station: Station) -> Document:
     }
 
 
-def positions(config: Config) -> dict[str, tuple[float, float]]:
+def positions(config: Config, live: Record) -> dict[str, tuple[float, float]]:
     """Latitude and longitude, where both are known."""
-    return {s.id: (s.latitude, s.longitude) for s in config.stations if not (s.latitude is None or s.longitude is None)}
+    return {
+        live.roster.name(s.id): (s.latitude, s.longitude)
+        for s in config.stations
+        if not (s.latitude is None or s.longitude is None)
+    }
 
 
 def full_station_document(live: Record, subject: Station, history: History) -> Document:

@@ -41,7 +41,7 @@ routes = web.RouteTableDef()
 async def list_stations(request: web.Request) -> web.Response:
     monitor = request.app[DAEMON].monitor
     hours = await monitor.read(hours_by_station)
-    places = positions(monitor.config)
+    places = positions(monitor.config, monitor.record)
     found = [each | {"position": places.get(each["id"])} for each in station_documents(monitor.record, hours)]
     return web.json_response({"stations": found})
 
@@ -50,7 +50,7 @@ async def list_stations(request: web.Request) -> web.Response:
 async def show_station(request: web.Request) -> web.Response:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.match_info["id"])
     document, _ = await station_in_full(request, station)
-    position = positions(monitor.config).get(station.id)
+    position = positions(monitor.config, monitor.record).get(station.id)
     return web.json_response(document | {"position": position})
 
 

@@ -42,7 +42,7 @@ def own_address(request: web.Request, **changes: str | int) -> str:
 
 
 def station_named(request: web.Request, station_id: str) -> Station:
-    station = request.app[DAEMON].monitor.record.stations.get(station_id)
+    station = request.app[DAEMON].monitor.record.station_named(station_id)
     if station is None:
         raise failure(web.HTTPNotFound, f"there is no station '{station_id}'")
     return station

@@ -73,7 +73,7 @@ class Resend(Noted):
 Body = TypeVar("Body", bound=Noted)
 
 
-async def _body(request: web.Request, shape: type[Body]) -> Body:
+async def read_body(request: web.Request, shape: type[Body]) -> Body:
     raw = await request.clone(client_max_size=_MAX_BODY_BYTES).read()
     try:
         document = json.loads(raw or b"{}")
@@ -88,7 +88,7 @@ async def _body(request: web.Request, shape: type[Body]) -> Body:
         raise InputError(explain(error, document)) from None
 
 
-async def _do(request: web.Request, body: Noted, action: Callable[[sqlite3.Connection, Act], T]) -> T:
+async def perform(request: web.Request, body: Noted, action: Callable[[sqlite3.Connection, Act], T]) -> T:
     monitor = request.app[DAEMON].monitor
     door = "dashboard" if PAGE_HEADER in request.headers else "API"
     act = Act(f"{door} ({request.remote})", monitor.clock.now(), body.note)
@@ -99,22 +99,22 @@ async def _do(request: web.Request, body: Noted, action: Callable[[sqlite3.Conne
 
 async def _end(request: web.Request, table: Literal["silences", "maintenance"]) -> web.Response:
     number = int(request.match_info["id"])
-    await _do(request, await _body(request, Noted), lambda db, act: orders.end_now(db, table, number, act))
+    await perform(request, await read_body(request, Noted), lambda db, act: orders.end_now(db, table, number, act))
     return web.json_response({"ended": number})
 
 
 @routes.post("/api/v1/outages/{id:[^/]+}/verdict")
 async def give_verdict(request: web.Request) -> web.Response:
-    body, known = await _body(request, Verdict), await outage_named(request, request.match_info["id"])
+    body, known = await read_body(request, Verdict), await outage_named(request, request.match_info["id"])
     cause = None if body.cause is None else corrections.parse_cause(body.cause)
-    outage = await _do(request, body, lambda db, act: corrections.judge(db, known.id, cause, act))
+    outage = await perform(request, body, lambda db, act: corrections.judge(db, known.id, cause, act))
     return web.json_response(outage.as_json())
 
 
 @routes.post("/api/v1/alerts/{fingerprint}/acknowledge")
 async def acknowledge(request: web.Request) -> web.Response:
-    body, fingerprint = await _body(request, Noted), request.match_info["fingerprint"]
-    alert = await _do(request, body, lambda db, act: orders.acknowledge(db, fingerprint, act))
+    body, fingerprint = await read_body(request, Noted), request.match_info["fingerprint"]
+    alert = await perform(request, body, lambda db, act: orders.acknowledge(db, fingerprint, act))
     return web.json_response(request.app[DAEMON].monitor.dispatch.describe([alert])[0])
 
 
@@ -127,9 +127,9 @@ async def list_silences(request: web.Request) -> web.Response:
 
 @routes.post("/api/v1/silences")
 async def add_silence(request: web.Request) -> web.Response:
-    body = await _body(request, NewSilence)
+    body = await read_body(request, NewSilence)
     span = corrections.span(body.start, body.end, body.duration, request.app[DAEMON].monitor.clock.now())
-    silence = await _do(request, body, lambda db, act: orders.add_silence(db, body.match, *span, act))
+    silence = await perform(request, body, lambda db, act: orders.add_silence(db, body.match, *span, act))
     return web.json_response(silence.as_json())
 
 
@@ -148,9 +148,9 @@ async def list_windows(request: web.Request) -> web.Response:
 
 @routes.post("/api/v1/maintenance")
 async def add_window(request: web.Request) -> web.Response:
-    body, now = await _body(request, NewWindow), request.app[DAEMON].monitor.clock.now()
+    body, now = await read_body(request, NewWindow), request.app[DAEMON].monitor.clock.now()
     plan = body.plan(now)
-    window = await _do(request, body, lambda db, act: orders.add_window(db, plan, act))
+    window = await perform(request, body, lambda db, act: orders.add_window(db, plan, act))
     return web.json_response(window.as_json(now))
 
 
@@ -172,8 +172,8 @@ async def list_set_aside(request: web.Request) -> web.Response:
 
 @routes.post("/api/v1/deliveries/resend")
 async def resend(request: web.Request) -> web.Response:
-    body = await _body(request, Resend)
-    count = await _do(request, body, lambda db, act: set_aside.resend(db, body.destination, body.ids, act))
+    body = await read_body(request, Resend)
+    count = await perform(request, body, lambda db, act: set_aside.resend(db, body.destination, body.ids, act))
     return web.json_response({"queued": count})
 
 
@@ -186,5 +186,5 @@ async def list_actions(request: web.Request) -> web.Response:
 @routes.post("/api/v1/reload")
 async def reload_config(request: web.Request) -> web.Response:
     await request.app[DAEMON].reload()
-    await _do(request, Noted(), lambda db, act: actions.log(db, act, "reload", "the config"))
-    return web.json_response({"reloaded": True})
+    await perform(request, Noted(), lambda db, act: actions.log(db, act, "reload", "the config"))
+    return web.json_response({"reloaded": True, "notes": request.app[DAEMON].monitor.remarks()})

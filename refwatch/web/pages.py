@@ -54,7 +54,7 @@ async def show_fleet(request: web.Request) -> web.Response:
         total=await monitor.read(fleet_total),
         tally=Counter(states.values()),
         table=fleet.table(record, states, request.query),
-        map=fleet.station_map(positions(monitor.config), states),
+        map=fleet.station_map(positions(monitor.config, monitor.record), states),
         query=request.query,
     )
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from importlib.resources import files
 
 from adapters.errors import InputError
-from adapters.storage import lookups, orders, record
+from adapters.storage import lookups, orders, record, register
 from adapters.storage.database import load_state
 from collector.clock import DAY, HOUR, iso, spoken_time
 from collector.intervals import Interval, length
@@ -45,7 +45,8 @@ def document(db: sqlite3.Connection, config: Config, period: Interval) -> Docume
     installed = {unit.station for unit in record.installations(db) if unit.start < period[1]}
     archived = ImportedHistory().archived(db, 0)
     installed |= {name for name, each in archived.items() if each.within(*period).availability is not None}
-    names = sorted(installed | {name for name, station in plan.stations.items() if not station.retired})
+    listed = [name for name, station in plan.stations.items() if not station.retired]
+    names = sorted(installed | set(register.ids_of(db, listed).values()))
     stations = availability(names, stints, outages, Blindness(lookups.blind_periods(db)), plan, period, archived)
     up, down = sum(each.up_hours for each in stations), sum(each.down_hours for each in stations)
     runs = lookups.results_as_of(db, ESTIMATE, period[1] + _grace(db, period))

@@ -17,12 +17,14 @@ from collector.record.installation import Installation, Stint
 from collector.record.maintenance import Maintenance
 from collector.record.outage import Evidence
 from collector.record.problems import Problem
+from collector.record.register import Correction
 from collector.record.station import StationState
 
 _DATACLASSES = {
     "alerts": Alert,
     "alert_threads": Thread,
     "blind_spells": BlindPeriod,
+    "corrections": Correction,
     "imported_failures": FailureRow,
     "imported_spells": SpellRow,
     "imported_stays": InstallationRow,

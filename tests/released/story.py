@@ -131,6 +131,9 @@ async def live(folder):
             for start in ("2026-03-01", "2026-04-01"):
                 said[f"POST {kind}"] = await call(daemon, "POST", kind, scope | {"start": start, "duration": "1d"})
             said[f"DELETE {kind}"] = await call(daemon, "DELETE", f"{kind}/2")
+        edit = {"kind": "edit", "installation": "A", "model": "GR30"}
+        said["POST corrections"] = await call(daemon, "POST", "corrections", edit)
+        said["DELETE corrections"] = await call(daemon, "DELETE", "corrections/1")
         said["POST reload"] = await call(daemon, "POST", "reload")
     config = ["--config", folder / "refwatch.toml"]
     for name, text in _FILES.items():

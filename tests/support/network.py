@@ -3,8 +3,9 @@
 import sqlite3
 from dataclasses import replace
 
-from adapters.storage import lookups, readings, verdicts
+from adapters.storage import amendments, lookups, readings, register, verdicts
 from adapters.storage import record as tables
+from adapters.storage.actions import Act
 from adapters.storage.database import save_state
 from adapters.storage.schema import migrate
 from collector.alerts import conditions
@@ -16,6 +17,7 @@ from collector.record.outage import Cause
 from collector.record.plan import Plan, StationPlan
 from collector.record.problems import Problems
 from collector.record.record import Record
+from refwatch.history.register import make
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 T0 = 1_767_225_600.0  # 2026-01-01
@@ -37,7 +39,7 @@ class Network:
         self.booted = dict.fromkeys(stations, -10 * DAY)
 
     def uptime(self, station):
-        return self.clock.monotonic() - self.booted[station]
+        return self.clock.monotonic() - self.booted.get(station, 0)
 
     def reboot(self, station="A", ago=MINUTE):
         self.booted[station] = self.clock.monotonic() - ago
@@ -79,8 +81,8 @@ class Network:
         changes = self.record.take_changes()
         tables.save(changes)(self.db)
         if self.keeps_readings:
-            readings.save(changes.readings)(self.db)
-            readings.move(changes.moved)(self.db)
+            readings.save(changes.readings, changes.keys)(self.db)
+            readings.move(changes.moved, changes.keys)(self.db)
         save_state(tables.LAST_TICK, self.record.last_tick, float)(self.db)
         return self.db
 
@@ -94,6 +96,22 @@ class Network:
         stations = self.plan.stations | {station: replace(self.plan.stations[station], **changes)}
         self.plan = replace(self.plan, stations=stations)
         self.restart()
+
+    def relist(self, **stations):
+        """Load a config with these blocks and no others."""
+        self.plan = replace(self.plan, stations=stations)
+        self.record.configure(self.plan)
+
+    def correct(self, build, *arguments, dry_run=False):
+        """Make a correction, which the record then takes up. Returns its document."""
+        now = self.clock.now()
+        made = make(self.save(), self.plan, lambda db: build(db, *arguments), Act("test", now), dry_run=dry_run)
+        self.record.correct(known := register.read(self.db), self.plan)
+        self.record.apply_amendments(
+            amendments.bring_up_to_date(self.save(), self.plan, self.record.roster.records, now)
+        )
+        assert known.revision == made["id"] or dry_run
+        return made
 
     def judge(self, outage_id, cause, note=""):
         self.record.apply_verdict(verdicts.give_verdict(self.save(), outage_id, cause, note, self.clock.now()))

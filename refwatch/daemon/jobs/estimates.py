@@ -10,6 +10,7 @@ from adapters.storage import imports, line_protocol, results
 from adapters.storage.database import load_state, save_state
 from collector.alerts.book import Condition
 from collector.alerts.degradation import Trend
+from collector.record.models import spelling_in
 from collector.record.plan import Plan
 from refwatch.analysis.estimates import ESTIMATE, METHOD_NAMES, TOTAL, UNITS, headline, target_text
 from refwatch.analysis.stored_fleet import FleetDocuments, assess_history
@@ -49,7 +50,9 @@ class EstimateJob(Job):
         work = partial(assess_folder, config.data_dir, monitor.record.plan, config.settings_by_group())
         fleet = await monitor.run_apart(work, urgent=True)
         now = monitor.record.now()
-        self._trends = {group: self._trends.get(group, Trend()) for group in fleet.estimates}
+        self._trends = {
+            group: self._trends.get(spelling_in(self._trends, group) or group, Trend()) for group in fleet.estimates
+        }
         conditions = [found for group in fleet.estimates for found in self._judge(group, fleet, now)]
         monitor.alerts.reconcile(("EstimateDegraded", "BelowTarget"), conditions, now)
         monitor.journal.add(

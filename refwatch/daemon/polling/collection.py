@@ -73,7 +73,8 @@ class Collection:
         await asyncio.gather(*(self._poll(c.source, c.intake) for c in self.channels if isinstance(c.source, Polled)))
 
     async def _poll(self, source: Polled, intake: Intake) -> bool:
-        if self._monitor.journal.error:
+        station = intake.station and self._monitor.record.station_named(intake.station)
+        if self._monitor.journal.error or (station and station.retired):
             return True
         try:
             harvest = await source.poll()

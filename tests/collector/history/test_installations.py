@@ -117,7 +117,6 @@ def test_the_watched_unit_is_the_imported_one_only_if_serial_model_and_dates_all
     assert running[1] == age
 
 
-@pytest.mark.xfail(strict=True, reason="the days from `in_service_since` to first contact age it twice")
 def test_in_service_since_after_the_files_date_ages_the_unit_once():
     spells = imported(watched(in_service_since=day(-20)), [installed(-100, -30, there=True)])
     assert lives(spells) == [(0, 70, "retired"), (80, 102, "running")]

@@ -97,7 +97,7 @@ def test_an_added_failure_splits_the_life_that_was_declared():
 @pytest.mark.parametrize(
     ("station", "start", "end", "message"),
     [
-        ("a", 0, 1, "no receiver is on record"),
+        ("B", 0, 1, "no receiver is on record"),
         ("A", -5, -4, "set `in_service_since`"),
         ("A", 0.5, 1.5, "overlaps the outage A-1"),
         ("A", 0.5, 0.1, "ends before it starts"),

@@ -44,15 +44,6 @@ def test_a_spare_of_another_model_is_not_filed_under_the_configs(old, new, group
     assert units(net) == [("GR50 1", "GR50", 0), (f"{group.upper()} 2", group, 2)]
 
 
-def test_a_new_model_in_the_config_is_the_present_units_and_a_new_group_is_every_units():
-    net = Network().meet(serial="1")
-    net.run(3 * MINUTE, serial="2")
-    net.replan(model="GR30")
-    assert units(net) == [("GR50 1", "GR50", 0), ("GR30 2", "GR30", 2)]
-    net.replan(group="hills")
-    assert [spell.group for spell in net.spells] == ["hills", "hills"]
-
-
 def test_a_serial_in_another_case_is_the_same_unit():
     net = Network().meet(serial="ab")
     for serial in ("AB", "ab"):
@@ -117,7 +108,6 @@ def test_a_serial_that_comes_back_at_one_station_while_it_runs_at_another_ages_a
     assert units(net) == [("GR50 1", "GR50", 60)]
 
 
-@pytest.mark.xfail(strict=True, reason="the 20 minutes at both stations count twice")
 def test_a_serial_that_is_first_met_at_one_station_while_it_runs_at_another_ages_as_one_unit():
     net = Network("AB").meet("A", serial="1")
     net.run(20 * MINUTE, "A", serial="1")

@@ -118,11 +118,13 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         assert set(described) == {(m, path) for m, path in served if path.startswith("/api/") and m != "HEAD"}
 
         ids = {"stations": ODD, "outages": f"{ODD}-1", "analyses": "network", "silences": "1", "maintenance": "1"}
+        ids["corrections"] = "1"
         ids["alerts"] = daemon.monitor.alerts.firing[0].fingerprint
         bodies = {
             "readings": {"station": "A"},
             "reload": None,
             "deliveries": {"ids": []},
+            "corrections": {"kind": "edit", "installation": "A", "serial": "7"},
             "outages": {"cause": "failure"},
             "alerts": {"note": "seen"},
             "silences": {"match": {"station": "A"}, "duration": "2h"},
@@ -148,8 +150,10 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         "silence",
         "plan maintenance",
         "reload",
+        "correct",
         "end silence",
         "end maintenance",
+        "correct",
     ]
 
 
@@ -167,6 +171,11 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         ("POST", "maintenance", [], 400, "JSON object"),
         ("POST", "outages/B-1/verdict", {}, 404, "no outage"),
         ("POST", "alerts/0/acknowledge", {}, 404, "is firing"),
+        ("POST", "corrections", {"kind": "rename", "station": "A"}, 400, "to: is required"),
+        ("POST", "corrections", {"kind": "forget", "station": "A", "on": "2020-01-01"}, 400, "on: does not go"),
+        ("POST", "corrections", {"kind": "forget", "station": "B"}, 400, "no station 'B'"),
+        ("POST", "corrections?dry_run=true", {"kind": "forget", "station": "A"}, 400, "dry_run in the body"),
+        ("DELETE", "corrections/7", None, 404, "no correction 7"),
         ("DELETE", "silences/7", None, 404, "no silence 7"),
         ("GET", "analyses/drfit", None, 404, "did you mean 'drift'"),
         ("GET", "nothing", None, 404, "not found"),

@@ -1,0 +1,3 @@
+CREATE TABLE corrections (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, actor TEXT NOT NULL, note TEXT NOT NULL, body TEXT NOT NULL
+);
