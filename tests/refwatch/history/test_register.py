@@ -189,7 +189,7 @@ def test_two_serials_made_one_were_no_swap_and_no_failure():
 def test_an_installations_dates_move_its_hours(which, changes, minutes):
     net = Network().start(serial="1").start(serial="2")
     net.correct(edit, which, changes, net.clock.now())
-    assert [each[2] for each in spells(net)] == minutes
+    assert [each[2] for each in sorted(spells(net))] == minutes
 
 
 def test_a_failure_goes_with_the_unit_that_a_corrected_date_puts_there():
