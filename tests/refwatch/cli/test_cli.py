@@ -7,7 +7,13 @@ import pytest
 
 from simulators.site import free_port
 from tests.support.daemon import COMMAND, refwatch
+from tests.support.python import python
 from tests.support.servers import until
+
+
+def test_starting_a_command_does_not_load_the_daemon(tmp_path):
+    code = "import sys, refwatch.cli; print([name for name in ('aiohttp', 'numpy') if name in sys.modules])"
+    assert python(tmp_path, "-c", code).stdout == "[]\n"
 
 
 def test_init_writes_a_config_that_checks_and_never_overwrites(tmp_path):
