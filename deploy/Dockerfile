@@ -1,7 +1,7 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t refwatch .
 FROM python:3.11-slim AS build
 COPY . /source
-RUN python -m venv /opt/refwatch && /opt/refwatch/bin/pip install --no-cache-dir '/source[notify,snmp,xls,xlsx]'
+RUN python -m venv /opt/refwatch && /opt/refwatch/bin/pip install --no-cache-dir '/source[notify,rinex,snmp,xls,xlsx]'
 
 FROM python:3.11-slim
 COPY --from=build /opt/refwatch /opt/refwatch

@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -47,8 +47,8 @@ def open_lines(path: Path, restore: bool = False) -> Iterator[Iterator[bytes]]:
         with ExitStack() as stack:
             if path.exists() and not path.is_file():
                 raise Damaged("it is not a plain file")
-            lines = _lines(_unwrapped(stack.enter_context(path.open("rb")), stack))
-            yield _lines(_restored(lines, stack)) if restore else lines
+            text = _plain_text(_unwrapped(stack.enter_context(path.open("rb")), stack))
+            yield chain.from_iterable(_split(_plain_text(_restored(text, stack)) if restore else text))
     except Damaged as error:
         raise (NotObservations if isinstance(error, OtherKind) else BadFile)(str(path), str(error)) from None
     except EOFError:
@@ -114,20 +114,15 @@ def _from_lzw(stream: IO[bytes], stack: ExitStack) -> Iterator[bytes]:
     return output()
 
 
-def _restored(lines: Iterator[bytes], stack: ExitStack) -> Iterator[bytes]:
+def _restored(chunks: Iterator[bytes], stack: ExitStack) -> Iterator[bytes]:
     # The library's functions hold all of the output, whatever its size, so its program is run here.
     program = Path(_extra("hatanaka.bin").__file__).with_name("crx2rnx.exe" if os.name == "nt" else "crx2rnx")
     complaints = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     process = subprocess.Popen([program, "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints)
     source, pipe = cast(IO[bytes], process.stdin), stack.enter_context(cast(IO[bytes], process.stdout))
 
-    def feed(sink: IO[bytes]) -> None:
-        sink.write(next(lines))
-        while batch := list(islice(lines, 1000)):
-            sink.write(b"\n" + b"\n".join(batch))
-
     stack.callback(process.wait)
-    finish = _write_apart(feed, source, stack)
+    finish = _write_apart(lambda sink: sink.writelines(chunks), source, stack)
     stack.callback(process.kill)
 
     def output() -> Iterator[bytes]:
@@ -176,20 +171,22 @@ def _chunks(stream: IO[bytes]) -> Iterator[bytes]:
         size = min(2 * size, _LARGEST_CHUNK)
 
 
-def _lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    return chain.from_iterable(_split(chunks))
-
-
-def _split(chunks: Iterator[bytes]) -> Iterator[list[bytes]]:
+def _plain_text(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Undo what editors and other systems do to text: a byte-order mark, UTF-16, line ends and a closing Ctrl-Z."""
     if not (first := next(chunks, b"")):
         raise Damaged("it is empty")
     chunks = chain([first.removeprefix(codecs.BOM_UTF8)], chunks)
     if first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         chunks = (text.encode() for text in codecs.iterdecode(chunks, "utf-16"))
-    line_end, rest = b"\r" if b"\r" in first and b"\n" not in first else b"\n", b""
     for chunk in chunks:
-        *lines, rest = (rest + chunk).replace(line_end, b"\n").replace(b"\r", b"").split(b"\n")
+        yield chunk.replace(b"\r", b"" if b"\n" in first else b"\n").removesuffix(b"\x1a")
+
+
+def _split(chunks: Iterator[bytes]) -> Iterator[list[bytes]]:
+    rest = b""
+    for chunk in chunks:
+        *lines, rest = (rest + chunk).split(b"\n")
         yield lines
         if len(rest) > _MAX_LINE_BYTES:
             raise Damaged(f"it is not RINEX: a line is longer than {_MAX_LINE_BYTES:,} bytes")
-    yield [rest.rstrip(b"\x1a")]  # old Windows programs end a file with Ctrl-Z
+    yield [rest]

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from collector.clock import DAY, iso, spoken_duration
-from collector.history.rows import ARCHIVE, FailureRow, InstallationRow, Rows, listing
+from collector.history.rows import ARCHIVE, FailureRow, InstallationRow, Rows, listing, serial_key
 from collector.intervals import Interval, difference, intersection, length, union
 from collector.record.archived import Archived
 from collector.record.models import is_one_model
@@ -60,7 +60,7 @@ def archive_rows(stations: dict[str, list[LoggedFile]], notes: list[str]) -> Row
     arrivals: dict[str, list[tuple[str, _Stay]]] = defaultdict(list)
     for name, here in stays.items():
         for stay in here:
-            arrivals[_serial_key(stay.named)].append((name, stay))
+            arrivals[serial_key(stay.named.serial or "")].append((name, stay))
     rows = Rows()
     for name, here in stays.items():
         for stay, following in zip(here, [*here[1:], None], strict=True):
@@ -76,7 +76,7 @@ def archive_rows(stations: dict[str, list[LoggedFile]], notes: list[str]) -> Row
             if following and long_gap and unit.serial and following.named.serial:
                 works_elsewhere = any(
                     other != name and _same_unit(unit, there.named) and last < there.logged[-1][1]
-                    for other, there in arrivals[_serial_key(unit)]
+                    for other, there in arrivals[serial_key(unit.serial)]
                     if there.logged[0][0] < back + _MOVED_WITHIN_S
                 )
                 if not works_elsewhere:
@@ -154,13 +154,9 @@ def _is_back_at_once(before: _Stay, back: LoggedFile) -> bool:
     return back.start - before.files[-1].end <= _STALE_HEADER_S
 
 
-def _serial_key(file: LoggedFile) -> str:
-    return (file.serial or "").upper().replace(" ", "").lstrip("0")
-
-
 def _same_unit(first: LoggedFile, second: LoggedFile) -> bool:
     if first.serial and second.serial:
-        return first.serial == second.serial or _serial_key(first) == _serial_key(second)
+        return first.serial == second.serial or serial_key(first.serial) == serial_key(second.serial)
     return not (first.model and second.model) or is_one_model(first.model, second.model)
 
 

@@ -36,5 +36,10 @@ def test_a_benchmark_says_in_one_line_what_to_install(tmp_path, benchmark, lacki
     assert (done.returncode, done.stdout, advice in line) == (1, "", True)
 
 
+def test_the_rinex_benchmark_says_where_anubis_is_to_be_had(tmp_path):
+    done = run(tmp_path, "rinex", f"{WITHOUT_SERVERS}; sys.argv.append('day.crx.gz')")
+    assert (done.returncode, done.stdout, "moncenterlib" in done.stderr) == (1, "", True)
+
+
 def test_a_missing_module_of_our_own_keeps_its_traceback(tmp_path):
     assert "Traceback" in run(tmp_path, "rtcm", "sys.modules['adapters.sources.rtcm'] = None").stderr
