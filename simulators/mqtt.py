@@ -6,6 +6,7 @@ One client speaks for all. It publishes the wills too, which a subscriber cannot
 import asyncio
 import json
 from contextlib import suppress
+from typing import Any
 from urllib.parse import urlsplit
 
 import aiomqtt
@@ -89,8 +90,13 @@ async def _publish(site: Site, receivers: list[Receiver], url: str, tried: async
 async def _start_broker(site: Site) -> str:
     from amqtt.broker import Broker
 
+    class QuietBroker(Broker):  # type: ignore[misc]
+        async def stream_connected(self, *arguments: Any, **options: Any) -> None:
+            with suppress(OSError):  # it answers an MQTT 5 client only once that has given up and left
+                await super().stream_connected(*arguments, **options)
+
     address = f"{HOST}:{free_port()}"
-    broker = Broker(
+    broker = QuietBroker(
         {
             "listeners": {"default": {"type": "tcp", "bind": address}},
             "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}},
