@@ -33,7 +33,7 @@ class Setting:
     stations: int = 50
     years: float = 5
     mean_life_hours: float = 60_000
-    step_minutes: float = 240
+    step_minutes: float = 210
     poll_seconds: float = 60
     via: str = "leica,mqtt,leica+ntrip,mqtt,leica+spider"
     overlap: bool = False
@@ -65,7 +65,7 @@ def plan_for(fleet, step):
     relays = frozenset([CASTER, *(path for station in stations.values() for path in station.relays)])
     timers = [fault for fault in faults_of(fleet, "solar_nights") if fault.night and not fault.warning]
     nights = tuple(Maintenance(f.start, f.start + f.night, frozenset({f.station}), "day") for f in timers)
-    rules = Rules(down_after=max(300, 1.5 * step), swap_within=max(2 * HOUR, 3 * step))
+    rules = Rules(down_after=step + Rules().down_after, swap_within=max(2 * HOUR, 3 * step))
     return Plan(rules, stations, relays | FEEDS, nights, relays=relays)
 
 
