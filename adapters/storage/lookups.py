@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections.abc import Iterator
 from typing import Any
 
 from adapters.storage import noted_failures, record
@@ -110,8 +111,9 @@ def sampled_values(
     db: sqlite3.Connection, kind: str, subject: str, path: str, until: float, points: int
 ) -> list[tuple[float, Any]]:
     """One value from the results over time: the last run in each of about `points` equal spans."""
-    values = {"kind": kind, "subject": subject, "until": until, "path": path}
-    runs = "FROM results WHERE kind = :kind AND subject = :subject AND time <= :until"
+    spellings = json.dumps([each for each in _subjects(db, kind) if is_one_model(each, subject)])
+    values = {"kind": kind, "subjects": spellings, "until": until, "path": path}
+    runs = "FROM results WHERE kind = :kind AND subject IN (SELECT value FROM json_each(:subjects)) AND time <= :until"
     first, last = db.execute(f"SELECT min(time), max(time) {runs}", values).fetchone()
     if first is None:
         return []
@@ -122,6 +124,16 @@ def sampled_values(
     return db.execute(query, values | {"first": first, "width": max(last - first, 1) / points}).fetchall()
 
 
+def _subjects(db: sqlite3.Connection, kind: str) -> Iterator[str]:
+    """Every subject that has had a result, at one seek each."""
+    following, subject = "SELECT min(subject) FROM results WHERE kind = ? AND subject > ?", ""
+    while subject := db.execute(following, (kind, subject)).fetchone()[0]:
+        yield subject
+
+
 def last_verdict_time(db: sqlite3.Connection) -> float | None:
-    row = db.execute("SELECT time FROM verdicts WHERE by_operator ORDER BY id DESC LIMIT 1").fetchone()
-    return row[0] if row else None
+    """When an operator last gave a verdict or made a correction."""
+    newest = (
+        f"SELECT time FROM {rows} ORDER BY id DESC LIMIT 1" for rows in ("verdicts WHERE by_operator", "corrections")
+    )
+    return max((time for query in newest for (time,) in db.execute(query)), default=None)

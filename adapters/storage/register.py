@@ -4,6 +4,7 @@ import difflib
 import json
 import sqlite3
 from collections.abc import Callable, Collection
+from functools import lru_cache
 
 from adapters.errors import InputError
 from adapters.storage.database import dump, load
@@ -19,7 +20,7 @@ def revision(db: sqlite3.Connection) -> int:
 
 def read(db: sqlite3.Connection) -> Register:
     rows = db.execute("SELECT * FROM corrections ORDER BY id")
-    entries = [Entry(id_, time, actor, note, load(Correction, body)) for id_, time, actor, note, body in rows]
+    entries = [Entry(id_, time, actor, note, _parsed(body)) for id_, time, actor, note, body in rows]
     moves = [each.correction for each in entries if each.correction.kind in MOVES]
     ids = {name for said in moves for name in (said.station, said.new_id, *map(first_id, said.keys)) if name}
     sizes = """
@@ -27,6 +28,11 @@ def read(db: sqlite3.Connection) -> Register:
         FROM json_each(:ids) CROSS JOIN stations ON stations.id BETWEEN value AND value || :again || ':'
     """
     return Register(entries, dict(db.execute(sizes, {"ids": json.dumps([*ids]), "again": AGAIN})) if ids else None)
+
+
+@lru_cache(maxsize=2**16)
+def _parsed(body: str) -> Correction:
+    return load(Correction, body)
 
 
 def append(db: sqlite3.Connection, correction: Correction, time: float, actor: str, note: str) -> Entry:

@@ -1,7 +1,8 @@
 """Config edits that look like a rename or a slip, each with the command that would mend the record."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
+from itertools import chain, islice
 from shlex import quote
 
 from collector.clock import DAY, spoken_time
@@ -15,20 +16,26 @@ from collector.record.record import Record
 from collector.record.station import Station
 
 RECENT_S = 7 * DAY  # for so long after an edit that may well be meant
+MOST = 50
 
 
 def remarks(record: Record, plan: Plan) -> list[str]:
     """Return a sentence or two for each. `plan` is the config's own, which the record has been given."""
-    stations, since = list(record.stations.values()), record.now() - RECENT_S
-    found = list(_of_ids(record, plan))
-    heirs = {each.state.renames: each for each in stations if each.id in record.plan.stations}
-    newcomers = grouped((each for each in stations if each.state.listed), lambda each: str(each.state.known_since))
-    for station in stations:
-        if station.id in record.plan.stations:
-            found += _of_block(record, station, since)
-        elif not station.retired:
-            found += _of_deletion(station, heirs.get(station.key), newcomers[str(station.state.unlisted_at)], since)
-    return found
+    found = list(islice(chain(_of_ids(record, plan), _of_stations(record)), MOST + 1))
+    return (
+        found if len(found) <= MOST else [*found[:MOST], "there are more such notes, which show as these are settled."]
+    )
+
+
+def _of_stations(record: Record) -> Iterator[str]:
+    listed, since = [record.stations[name] for name in record.plan.stations], record.now() - RECENT_S
+    heirs = {each.state.renames: each for each in listed}
+    for station in record.stations.values():
+        if station.id not in record.plan.stations and not station.retired:
+            newcomers = (each for each in listed if each.state.known_since == station.state.unlisted_at)
+            yield from _of_deletion(station, heirs.get(station.key), newcomers, since)
+    for station in listed:
+        yield from _of_block(station, since)
 
 
 def _of_ids(record: Record, plan: Plan) -> Iterator[str]:
@@ -46,7 +53,7 @@ def _of_ids(record: Record, plan: Plan) -> Iterator[str]:
             yield f"{blocks[0]} has been renamed {name}. Its block still works, but give it the new id."
 
 
-def _of_deletion(station: Station, heir: Station | None, newcomers: list[Station], since: float) -> Iterator[str]:
+def _of_deletion(station: Station, heir: Station | None, newcomers: Iterable[Station], since: float) -> Iterator[str]:
     state, name = station.state, quote(station.id)
     if station.watched and not heir:
         if (state.unlisted_at or 0.0) > since:
@@ -58,7 +65,7 @@ def _of_deletion(station: Station, heir: Station | None, newcomers: list[Station
     text = f"{station.id} is on record but not in the config"
     text += "." if station.watched else ", so it is no longer watched."
     model = state.listed.model if state.listed else None
-    alike = [each for each in newcomers if each is not station and may_be_one_model(model, each.own_plan.model)]
+    alike = [each for each in newcomers if may_be_one_model(model, each.own_plan.model)]
     new = heir or (alike[0] if len(alike) == 1 else None)
     if heir and heir.own_plan.in_service_since is not None:
         text += f" {heir.id} looks like the same station, so the hours of its in_service_since are not counted again."
@@ -68,7 +75,7 @@ def _of_deletion(station: Station, heir: Station | None, newcomers: list[Station
     )
 
 
-def _of_block(record: Record, station: Station, since: float) -> Iterator[str]:
+def _of_block(station: Station, since: float) -> Iterator[str]:
     if station.retired and not station.own_plan.retired:
         on = spoken_time(station.register.retirements(station.key)[-1][0])
         yield (

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import islice
 
 from collector.record import units
 from collector.record.changes import Changes
 from collector.record.models import may_be_one_model, spelling_in
 from collector.record.outage import Pause
+from collector.record.plan import StationPlan
 from collector.record.roster import Roster
 from collector.record.station import Listing, Station
+
+_COMPARED = 20  # of the deleted blocks that a new one looks like
 
 
 def follow(roster: Roster, now: float, changes: Changes) -> None:
@@ -46,7 +51,7 @@ def _note_listing(roster: Roster, station: Station, gone: list[Station], changes
     state, own = station.state, station.own_plan
     listed, before = Listing(own.model, own.serial, own.in_service_since), (state.listed, state.renames)
     redated = state.listed is not None and state.listed.in_service_since != own.in_service_since
-    if state.listed is None and not station.installations and (old := _renamed(listed, gone)):
+    if state.listed is None and not station.installations and (old := _renamed(station, gone)):
         state.renames, redated = old.key, own.in_service_since is not None
         gone.remove(old)
     predecessor = roster.records.get(state.renames or "")
@@ -60,19 +65,18 @@ def _note_listing(roster: Roster, station: Station, gone: list[Station], changes
         changes.stations[state.id] = state
 
 
-def _renamed(new: Listing, gone: list[Station]) -> Station | None:
-    """Return the deleted station whose block this one looks like: by its serial, or else its in-service date."""
+def _renamed(station: Station, gone: list[Station]) -> Station | None:
+    """Return the deleted station whose block this one's looks like. Of several, the one with the most similar id."""
+    alike = islice((old for old in gone if _is_alike(old.state.listed or Listing(), station.own_plan)), _COMPARED)
+    return max(alike, key=lambda old: SequenceMatcher(None, old.id.upper(), station.id.upper()).ratio(), default=None)
 
-    def likeness(station: Station) -> int:
-        old = station.state.listed or Listing()
-        if not may_be_one_model(old.model, new.model):
-            return 0
-        if old.serial and new.serial:
-            return 2 * (old.serial.upper() == new.serial.upper())
-        return int(new.in_service_since is not None and new.in_service_since == old.in_service_since)
 
-    best = max(gone, key=likeness, default=None)
-    return best if best and likeness(best) else None
+def _is_alike(old: Listing, new: StationPlan) -> bool:
+    if old.serial and new.serial:
+        same = old.serial.upper() == new.serial.upper()
+    else:
+        same = new.in_service_since is not None and new.in_service_since == old.in_service_since
+    return same and may_be_one_model(old.model, new.model)
 
 
 def _earlier_records(roster: Roster, station: Station) -> Iterable[Station]:

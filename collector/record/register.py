@@ -87,6 +87,7 @@ class Register:
         self.former_ids: dict[str, str] = {}  # case-folded, with the id that took over
         self.edits: dict[tuple[str, int], Edit] = {}
         self._names: dict[str, str | None] = {}
+        self._earlier_ids: dict[str, list[str]] = {}
         self._places: dict[str, int] = {}
         self._dates: dict[str, list[tuple[float, int, Kind]]] = defaultdict(list)
         self._same: list[Correction] = []
@@ -111,12 +112,7 @@ class Register:
         if said.kind in MOVES and said.station:
             self._names |= dict.fromkeys(said.keys, said.new_id)
             self._places |= {key: place for place, key in enumerate(said.keys)}
-            led_here = [old for old, new in self.former_ids.items() if new == said.station]
-            for old in (*led_here, said.station.casefold()):
-                self.former_ids.pop(old, None)
-                if said.new_id:
-                    self.former_ids[old] = said.new_id
-            self.former_ids.pop((said.new_id or "").casefold(), None)
+            self._hand_over(said.station, said.new_id)
         elif said.on is not None:
             for key in said.keys:
                 self._dates[key].append((said.on, entry.id, said.kind))
@@ -125,6 +121,16 @@ class Register:
             self.edits[where] = self.edits.get(where, Edit()).then(said.edit)
         elif said.serials:
             self._same.append(said)
+
+    def _hand_over(self, old: str, new: str | None) -> None:
+        """Lead this id, and those that led to it, to the new one or nowhere."""
+        led_here = [each for each in self._earlier_ids.pop(old, ()) if self.former_ids.get(each) == old]
+        for each in (*led_here, old.casefold()):
+            self.former_ids.pop(each, None)
+            if new:
+                self.former_ids[each] = new
+                self._earlier_ids.setdefault(new, []).append(each)
+        self.former_ids.pop((new or "").casefold(), None)
 
     def name_of(self, key: str) -> str | None:
         """Return the id under which this record is shown, or None if it is forgotten."""

@@ -11,6 +11,9 @@ from collector.record.station import Rivalry, Station
 def is_of_a_rival(station: Station, source: str, serial: str, time: float) -> bool:
     """Follow serials that alternate, and return whether this one is of another unit than the station's own."""
     state, serial = station.state, serial.upper()
+    if station.is_alias(serial):
+        state.rivalry = None
+        return False
     present = (station.installations[-1].serial or "").upper() if station.installations else ""
     rivalry = state.rivalry
     if rivalry is None or serial not in rivalry.serials:

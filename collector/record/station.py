@@ -118,6 +118,17 @@ class Station:
             or unit.group
         )
 
+    def is_alias(self, serial: str) -> bool:
+        """Whether a correction makes this serial the present unit's, though the record has another."""
+        if not (self.register.entries and self.installations):
+            return False
+        unit = self.installations[-1]
+        edit = self.register.edits.get((self.key, unit.number), _NO_EDIT)
+        told, known = (
+            self.register.serial(edit.model or unit.model, s) or "" for s in (serial, edit.serial or unit.serial)
+        )
+        return told.upper() == known.upper() and serial.upper() != (unit.serial or "").upper()
+
     @property
     def limits(self) -> Limits:
         tables = self.plan.group_limits

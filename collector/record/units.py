@@ -27,7 +27,7 @@ def note_serial(station: Station, source: str, reading: Reading, time: float) ->
     current = station.installations[-1].serial if station.installations else None
     if before is None or current is None or serial.upper() in (before.serial.upper(), current.upper()):
         return None
-    return before.time
+    return None if station.is_alias(serial) else before.time
 
 
 def listed_serial(station: Station) -> str | None:

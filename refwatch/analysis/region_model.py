@@ -8,8 +8,9 @@ import numpy as np
 
 from collector.clock import DAY, HOUR, YEAR
 from collector.history.spells import History, spells
-from collector.intervals import Interval, intersection, length, union
+from collector.intervals import Interval, difference, intersection, length, union
 from collector.record.installation import Installation
+from collector.record.models import spelling_in
 from collector.record.outage import Cause, Outage
 from estimator import Settings, estimate
 from estimator.arrays import Floats
@@ -46,11 +47,14 @@ class Measurements:
             self._heard[stint.station].append((stint.start, stint.end))
         every = spells(history)
         self._groups = by_group(every)
+        self._ids = history.register.former_ids | {name.casefold(): name for name in self._installed}
         self._ages = {spell.station: spell.hours for spell in every if not (spell.failure or spell.retired)}
         self._lives: dict[str, tuple[float, float]] = {}
 
     def model(self, region: Region) -> tuple[Group, list[str]]:
         """The model, and sentences on what it rests on."""
+        names = [name if name in self._installed else self._ids.get(name.casefold(), name) for name in region.stations]
+        region = region.model_copy(update={"stations": names})
         watched = {station: self._watched(station) for station in region.stations}
         if short := [station for station, spans in watched.items() if length(spans) < LEAST_DAYS * DAY]:
             raise TooLittleData(f"This needs {LEAST_DAYS} days of record at {', '.join(short[:10])}.")
@@ -68,7 +72,8 @@ class Measurements:
 
     def _spans(self, station: str, causes: Iterable[Cause]) -> list[Interval]:
         wanted = set(causes)
-        return union((o.start, o.end or self._now) for o in self._outages[station] if o.cause in wanted)
+        found = (o for o in self._outages[station] if o.cause in wanted)
+        return union(part for o in found for part in difference([(o.start, o.end or self._now)], o.evidence.unwatched))
 
     def _watched(self, station: str) -> list[Interval]:
         """When a cut would have been seen: not while we were blind, or the receiver was broken."""
@@ -112,7 +117,7 @@ class Measurements:
 
     def _life(self, group: str) -> tuple[float, float]:
         if group not in self._lives:
-            settings = self._settings.get(group, self._settings[None])
+            settings = self._settings[spelling_in(filter(None, self._settings), group)]
             lower = estimate(map(for_estimator, self._groups.get(group, [])), settings).calibrated.mttf.lower
             if not lower:
                 raise TooLittleData(f"This needs service hours for {group}.")

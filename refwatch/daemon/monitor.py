@@ -25,7 +25,7 @@ from refwatch.config import Config
 from refwatch.daemon import outgoing
 from refwatch.daemon.dispatch import Dispatch
 from refwatch.daemon.journal import Journal
-from refwatch.history.register import follow_spelling
+from refwatch.history.register import follow_spellings
 
 T = TypeVar("T")
 
@@ -82,9 +82,8 @@ class Monitor:
     def _follow_spellings(self) -> None:
         """Have the register note each id whose case the config has changed."""
         listed = {station.id for station in self.config.stations}
-        for name in listed - self.record.stations.keys():
-            if self.record.roster.name(name) not in listed:
-                self.journal.add(partial(follow_spelling, listed=name, now=self.clock.now()))
+        if respelt := [name for name in sorted(listed) if self.record.roster.name(name) not in listed]:
+            self.journal.add(partial(follow_spellings, listed=respelt, now=self.clock.now()))
 
     def _drop_stale_problems(self) -> None:
         for problem in self.problems.open:

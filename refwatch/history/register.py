@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
@@ -58,14 +58,14 @@ def rename(db: sqlite3.Connection, old: str, new: str) -> Correction:
     return Correction("rename", summary, old, keys, new, touches=keys)
 
 
-def follow_spelling(db: sqlite3.Connection, listed: str, now: float) -> None:
-    """Show a station under the case that the config now gives its id, unless an operator has chosen the present one."""
-    known, name = register.read(db), register.station_named(db, listed)
-    renames = [each for each in known.standing if each.correction.new_id == name]
-    chosen = renames and renames[-1].actor != BY_CONFIG and renames[-1].correction.station == listed
-    if name and name != listed and name.casefold() == listed.casefold() and not chosen:
-        correction = rename(db, name, listed)
-        if correction.new_id == listed:  # and not a third spelling with a record of its own
+def follow_spellings(db: sqlite3.Connection, listed: Collection[str], now: float) -> None:
+    """Show stations in the case that the config now gives their ids, unless an operator has chosen the present one."""
+    known = register.read(db)
+    last = {each.correction.new_id: each for each in known.standing}
+    chosen = {(each.correction.station, name) for name, each in last.items() if each.actor != BY_CONFIG}
+    for name, new in {name: text for text, name in register.ids_of(db, listed).items()}.items():
+        if name != new and name.casefold() == new.casefold() and (new, name) not in chosen:
+            correction = Correction("rename", f"rename {name} to {new}", name, tuple(known.keys_of(name)), new)
             register.append(db, correction, now, BY_CONFIG, "")
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from adapters.storage import lookups
-from collector.history.remarks import RECENT_S, remarks
+from collector.history.remarks import MOST, RECENT_S, remarks
 from collector.reading import PUSHED, Reading
 from collector.record.blindness import Blindness
 from collector.record.plan import Plan, Rules, StationPlan
@@ -177,3 +177,16 @@ def test_ids_that_differ_only_in_case_are_one_station():
     net.relist(КИЇВ=StationPlan(), київ=StationPlan())
     assert (list(net.record.stations), net.minutes("Київ")) == (["Київ"], 2)
     assert "are one station" in said(net)
+
+
+def test_blocks_that_look_alike_are_paired_by_their_ids():
+    net = Network(["KIEV", "LVOV"], in_service_since=SINCE).meet(["KIEV", "LVOV"])
+    net.relist(LVIV=net.plan.stations["LVOV"], KYIV=net.plan.stations["KIEV"])
+    assert "rename KIEV KYIV`" in said(net) and "rename LVOV LVIV`" in said(net)
+
+
+@pytest.mark.parametrize(("deleted", "notes"), [(MOST, MOST), (MOST + 9, MOST + 1)])
+def test_the_notes_are_cut_short(deleted, notes):
+    net = Network([f"S{number}" for number in range(deleted)])
+    net.relist()
+    assert len(remarks(net.record, net.plan)) == notes

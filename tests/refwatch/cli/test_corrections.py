@@ -135,7 +135,11 @@ async def test_format_1_keeps_its_figures_though_two_ids_differ_only_in_case(tmp
     with database(tmp_path) as db:
         assert db.execute("PRAGMA user_version").fetchone() == (1,)  # the old release can still run on it
     as_released = {"KYIV": 758, "LVIV": 2, "kyiv": 747}
-    verdicts = {"LVIV-1": ("failure", False, None), "kyiv-1": ("failure", False, None), "KYIV-1": ("link", True, "fibre")}
+    verdicts = {
+        "LVIV-1": ("failure", False, None),
+        "kyiv-1": ("failure", False, None),
+        "KYIV-1": ("link", True, "fibre"),
+    }
     async with daemon_on(tmp_path, ManualClock(T0 + 14 * HOUR), **TWINS_CONFIG) as daemon:
         assert (await hours(daemon), await causes(daemon)) == (as_released, verdicts)
         typed(tmp_path, "stations", "rename", "kyiv", "KYIV")

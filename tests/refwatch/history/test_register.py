@@ -250,3 +250,12 @@ def test_a_correction_that_breaks_off_half_way_leaves_no_trace(monkeypatch):
     with pytest.raises(Exception, match="no such table"):
         net.correct(retire, "A", at(60), net.clock.now())
     assert list(net.db.iterdump()) == before
+
+
+@pytest.mark.parametrize("correction", [(same, "18O1", "1801"), (edit, "A", {"serial": "1801"}, T0)])
+def test_a_corrected_serial_is_no_swap_when_a_source_or_the_config_takes_it_up(correction):
+    net = Network().meet(serial="18O1")
+    net.correct(*correction)
+    for serial in ("1801", "18O1", "1801"):
+        net.run(MINUTE, serial=serial)
+    assert (spells(net), net.causes, net.notices) == ([("GR50 1801", "A", 3, False)], [], [])
