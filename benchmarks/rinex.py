@@ -22,8 +22,10 @@ _SECTIONS = dict.fromkeys(("sum", "obs", "gap", "pre", "mpx", "snr"), 1) | dict.
 
 def cost(command, folder):
     """The CPU seconds of a command with its children, and the peak MiB of the largest."""
+    # An installed program has its bytecode, which the first round writes here.
+    settings = os.environ | {"PYTHONPYCACHEPREFIX": str(folder / "bytecode"), "PYTHONDONTWRITEBYTECODE": ""}
     process = subprocess.Popen(
-        list(map(str, command)), cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        list(map(str, command)), cwd=folder, env=settings, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)

@@ -14,6 +14,8 @@ from adapters.rinex.unpack import Damaged
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 _FIELD, _NUMBER = 16, 14  # columns: a number, a loss-of-lock digit and a strength digit
+_POINT = 10
+_THOUSANDTHS = np.array([*(10.0**power for power in range(12, 2, -1)), 0, 100, 10, 1])
 _SPACE, _ZERO = ord(" "), ord("0")
 
 
@@ -33,17 +35,13 @@ class Tracks:
 
     def values(self, column: int | None) -> Floats:
         """Return one type's values, with NaN where the file has a blank or a zero."""
-        values = np.full(len(self.time), np.nan)
-        if column is not None:
-            text = self.fields[:, column, :_NUMBER]
-            filled = text[:, -1] > _SPACE
-            filled[~filled] = (text[~filled] > _SPACE).any(axis=1)
-            try:
-                values[filled] = text[filled].view(f"S{_NUMBER}")[:, 0].astype(float) / self.scales[column]
-            except ValueError:
-                raise Damaged(f"it is damaged: a value of {self.types[column]} is not a number") from None
-            values[(values == 0) | (np.abs(values) >= 1e10)] = np.nan
-        return values
+        if column is None:
+            return np.full(len(self.time), np.nan)
+        try:
+            values = _numbers(self.fields[:, column, :_NUMBER].T.copy()) / self.scales[column]
+        except ValueError:
+            raise Damaged(f"it is damaged: a value of {self.types[column]} is not a number") from None
+        return np.where((values == 0) | (np.abs(values) >= 1e10), np.nan, values)
 
     def lost_lock(self, column: int | None) -> Flags:
         if column is None:
@@ -77,3 +75,14 @@ def tracks_in(epochs: list[Epoch], preamble: Preamble) -> Iterator[Tracks]:
 
 def _letters(lines: list[bytes], width: int) -> NDArray[np.uint8]:
     return np.array(lines, f"S{width}").view(np.uint8).reshape(len(lines), width)
+
+
+def _numbers(text: NDArray[np.uint8]) -> Floats:
+    """Read the number down each column, with 0 for a blank. Adding up digits is much quicker than parsing."""
+    digits, blank = text - np.uint8(_ZERO), text <= _SPACE
+    is_digit = digits < 10
+    values: Floats = np.einsum("i,ij", _THOUSANDTHS, digits * is_digit) / 1000
+    usual = (text[_POINT] == ord(".")) & ((is_digit | blank).sum(axis=0, dtype=np.uint8) == _NUMBER - 1)
+    odd = ~(usual | blank.all(axis=0))  # negative, out of line, or no number
+    values[odd] = text.T[odd].view(f"S{_NUMBER}")[:, 0].astype(float)
+    return values

@@ -97,6 +97,12 @@ def test_blanks_and_zeros_are_not_observations(signals):
     assert (found["G1C"].observations, found["G2W"].observations, found["G2W"].cn0_dbhz) == (240, 120, STRENGTH["2"])
 
 
+def test_a_negative_phase_and_a_number_out_of_line_are_read(signals):
+    content = observations(change=lambda _, kind, seconds, value: (value - 2e8, " ") if kind == "L1C" else None)
+    found = signals(content.replace(b"        45.000", b"          45.5"))["G1C"]
+    assert (found.cn0_dbhz, found.multipath_m) == (45.5, pytest.approx(MULTIPATH_M["1"], abs=0.002))
+
+
 def test_each_satellite_weighs_the_same_in_the_strength(signals):
     def change(satellite, kind, seconds, value):
         return ((35.0 if seconds < 900 else None), " ") if (satellite, kind) == ("G02", "S1C") else None
