@@ -135,7 +135,8 @@ def _account_for_left_out(found: Found, paths: list[Path], strict: bool) -> None
     lines, rows = left_out_lines(found), found.rows
     if not (rows.installations or rows.failures or rows.spells or found.stations or found.readings):
         if lines or not found.files:
-            raise InputError("\n".join([f"there is no usable history in {_named(paths)}. {known_formats()}.", *lines]))
+            lines += [f"{known_formats()}."] * (not found.files)
+            raise InputError("\n".join([f"there is no usable history in {_named(paths)}.", *lines]))
     elif strict and lines:
         raise InputError("\n".join(["--strict refuses these files, since this would be left out:", *lines]))
     found.notes += [f"Left out: {line}" for line in lines]

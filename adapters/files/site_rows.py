@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from adapters.serials import real_serial
 from adapters.settings import MAX_NAME
 from collector.clock import DAY, iso
 from collector.history.rows import DATE_SLACK_S, InstallationRow, site_key
+
+_GPS_BEGAN = datetime(1980, 1, 7, tzinfo=UTC).timestamp()  # packages write the day before for "since ever"
 
 
 def take_sites(found: Found, asked: Asked) -> None:
@@ -115,6 +118,8 @@ def _dated(site: Site, now: float) -> list[Entry]:
     for index, entry in enumerate(listed):
         if index and entry.start is None and not entry.fault:
             listed[index] = replace(entry, start=listed[index - 1].end)
+        elif entry.start is not None and not _GPS_BEGAN < entry.start <= now + DAY:
+            listed[index] = replace(entry, start=None, fault="its date of installation is a placeholder or a slip")
     # An entry without a date stays behind the one that it follows in the file.
     places, place = [], 0.0
     for entry in listed:
@@ -140,7 +145,7 @@ def _take(site: Site, station: str, entries: list[Entry], found: Found, asked: A
     rows: list[InstallationRow] = []
     for entry in entries:
         if entry.fault or entry.start is None:
-            found.leave_out(entry.origin, f"the {entry.model[:40] or 'entry'}: {entry.fault}")
+            found.leave_out(entry.origin, f"the {entry.model[:40]}: {entry.fault}" if entry.model else str(entry.fault))
             continue
         model, serial = entry.model[:MAX_NAME] or None, real_serial(entry.serial[:MAX_NAME])
         end = entry.end or max(entry.start, known_until)

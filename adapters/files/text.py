@@ -30,8 +30,8 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return data
 
 
-def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
-    return text_of(path, read_bytes(path, max_bytes), encoding)
+def read_text(path: Path, max_bytes: int) -> str:
+    return text_of(path, read_bytes(path, max_bytes))
 
 
 def text_of(path: Path, data: bytes, encoding: str | None = None) -> str:

@@ -26,8 +26,8 @@ def foreign(file: Candidate) -> str | None:
 
 def unknown_format(file: Candidate) -> str:
     what = foreign(file)
-    return f"its format is unknown to refwatch{f' (it is {what})' if what else ''}"
+    return f"its format is unknown{f' (it is {what})' if what else ''}"
 
 
 def known_formats() -> str:
-    return f"It reads tables (CSV, TSV, xlsx, xls, ods), {', '.join(each.title for each in FORMATS)}"
+    return f"refwatch reads tables (CSV, TSV, xlsx, xls, ods), {', '.join(each.title for each in FORMATS)}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from operator import attrgetter
 
-from collector.clock import iso
+from collector.clock import HOUR, iso
 from collector.history.rows import DATE_SLACK_S, InstallationRow, listing
 from collector.history.watched import grouped
 
@@ -57,16 +57,18 @@ def overlap_notes(rows: list[InstallationRow]) -> Iterator[str]:
     for name in ("serial", "model"):
         ordered.sort(key=lambda row: getattr(row, name) or "")
     doubled = [
-        f"{first.unit} at {first.station} and {second.station}"
+        (first, second)
         for first, second in pairwise(ordered)
         if (first.serial, first.model) == (second.serial, second.model)
         and second.start < first.end - DATE_SLACK_S
         and first.site != second.site
     ]
     if doubled:
+        names = [f"{first.unit} at {first.station} and {second.station}" for first, second in doubled]
+        lost = sum(first.end - second.start for first, second in doubled) / HOUR
         yield (
-            f"Units listed at two stations at once: {listing(doubled)}. "
-            "Each installation is taken to end when the next begins."
+            f"Units listed at two stations at once: {listing(names)}. "
+            f"Each installation is taken to end when the next begins, which leaves out {lost:,.0f} h."
         )
 
 

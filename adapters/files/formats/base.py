@@ -9,7 +9,7 @@ from pathlib import Path
 from adapters.errors import InputError
 from adapters.files.found import Asked, Found
 from adapters.files.sites import Site
-from adapters.files.text import decode, read_text
+from adapters.files.text import NoTable, decode, read_bytes, text_of
 
 _HEAD_BYTES = 2**14
 
@@ -57,10 +57,22 @@ def site_format(
         sites: list[Site] = []
         for path in paths:
             try:
-                sites += list(parse(path, read_text(path, max_bytes, asked.hints.encoding), asked))
+                text = _text(path, max_bytes, asked.hints.encoding).replace("\xa0", " ")
+                sites += list(parse(path, text, asked))
             except InputError as error:
                 found.leave_out(path, error)
         found.sites += sites
         return sum(len(site.entries) for site in sites)
 
     return Format(kind, title, lambda file: bool(pattern.search(file.head)), read)
+
+
+def _text(path: Path, max_bytes: int, encoding: str | None) -> str:
+    """Ids, serials and dates are ASCII, so a place's name in a rare code page need not cost the file."""
+    data = read_bytes(path, max_bytes)
+    try:
+        return text_of(path, data, encoding)
+    except NoTable:
+        if b"\0" in data:
+            raise
+        return text_of(path, data, "latin-1")

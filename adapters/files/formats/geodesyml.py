@@ -10,7 +10,7 @@ from defusedxml.ElementTree import fromstring
 from adapters.errors import InputError
 from adapters.files.formats.base import site_format
 from adapters.files.found import Asked
-from adapters.files.sites import Site, dates_in_name, domes_in, logged_entry, readable_dates, site_id
+from adapters.files.sites import Entry, Site, dates_in_name, domes_in, logged_entry, readable_dates, site_id
 
 
 def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
@@ -34,8 +34,7 @@ def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
             for number, receiver in enumerate(_named(log, "gnssReceiver"), 1)
             if not _text(receiver, "dateDeleted")  # an entry that was withdrawn
         ]
-        if not entries:
-            raise InputError(f"it lists no `gnssReceiver` for {station}")
+        entries = entries or [Entry(str(path), "", "", None, None, fault=f"{station} has no `gnssReceiver`")]
         prepared = _text(log, "datePrepared")
         dates = (_value(each) for name in ("dateInstalled", "dateRemoved") for each in _named(log, name))
         others = readable_dates(*dates) + dates_in_name(path)

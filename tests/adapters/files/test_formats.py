@@ -27,6 +27,11 @@ def test_each_format_gives_the_same_history_under_any_name(tmp_path, name, encod
     assert [spell.unit for spell in spells(found) if spell.running] == ["LEICA GR50 1830001"]
 
 
+def test_a_name_in_a_rare_code_page_does_not_cost_the_log(tmp_path):
+    (tmp_path / "a.log").write_text(GOOD.replace(" IERS", " Site Name : 水沢、岩手\n IERS"), "cp932")
+    assert days(read(tmp_path, strict=True)) == {"LEICA GR50 1": 365}
+
+
 def test_columns_may_be_counted_in_bytes(tmp_path):
     text = (SAMPLES / "station.info").read_text("utf-8").replace("Höhe    ", "Київ")
     assert days(read(written(tmp_path, station_info=text), strict=True)) == DAYS
@@ -86,6 +91,8 @@ def test_the_european_networks_sta_file():
         (site_log("2|2020-05-01|2020-01-01"), "removed before it was installed"),
         (site_log("2|06/2021"), "`Date Installed`: '06/2021' is not a date"),
         (site_log("2|2020-01-01|spring"), "`Date Removed`"),
+        (site_log("2|1980-01-06"), "a placeholder or a slip"),
+        (site_log("2|2051-01-01"), "a placeholder or a slip"),
         (site_log("2|"), "no date of installation"),
         (site_log("2|2020-01-01", prepared="06/2021"), "`Date Prepared` '06/2021'"),
         (site_log("2|2020-01-01", prepared="2071-01-01"), "is no past day"),
@@ -162,7 +169,7 @@ def test_two_logs_with_one_id_are_two_sites_only_if_they_show_it(tmp_path, first
 )
 def test_an_unknown_format_is_named_as_such(tmp_path, data, name):
     (tmp_path / "file").write_bytes(data)
-    with pytest.raises(InputError, match=f"format is unknown.*{name}.*It reads tables") as refusal:
+    with pytest.raises(InputError, match=f"format is unknown.*{name}.*reads tables") as refusal:
         read(tmp_path / "file")
     assert "--columns" not in str(refusal.value)
 
