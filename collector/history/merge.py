@@ -73,6 +73,8 @@ def _without_doubles(
     Two serials at one station are two receivers, while a row without one may tell of the same unit again.
     """
     sure = [each for each in installations if each.serial]
+    if len(sure) == len(installations) and not vouched:
+        return sure
     at_station, of_unit = (grouped(sure, lambda each: each.station), grouped(sure, lambda each: each.unit))
     for each in [*(each for each in installations if not each.serial), *vouched]:
         rivals = [other for other in at_station[each.station] if other.unit != each.unit]

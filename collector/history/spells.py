@@ -62,7 +62,7 @@ def service(history: History) -> list[Service]:
     stretches += [Service(s.start, s.end, installed[s.station, s.installation]) for s in history.stints]
     holes: dict[str, list[Interval]] = defaultdict(list)
     for outage in history.outages:
-        if outage.end is None:
+        if outage.end is None or outage.imported:  # imported stints already stop at each failure
             continue
         if outage.added_by_operator or outage.start == outage.end:
             # Added afterwards, on top of time that had already been counted.
@@ -106,6 +106,7 @@ def spells(history: History) -> list[UnitSpell]:
     at_station: dict[str, list[Installation]] = defaultdict(list)
     for installation in sorted(history.installations, key=lambda each: each.number):
         at_station[installation.station].append(installation)
+    imported = {each.number: each for each in history.installations if each.number < 0}
     lives: dict[str, _Life] = defaultdict(_Life)
     for stretch in service(history):
         lives[stretch.installation.unit].service.append(stretch)
@@ -113,7 +114,7 @@ def spells(history: History) -> list[UnitSpell]:
         # Where the serial changed, the next installation already says that the unit left.
         ends_life = outage.cause is Cause.REPLACED and not any(outage.evidence.as_observed)
         if (ends_life or outage.cause is Cause.FAILURE) and at_station[outage.station]:
-            installation = installation_of(outage, at_station[outage.station])
+            installation = imported.get(outage.installation or 0) or installation_of(outage, at_station[outage.station])
             lives[installation.unit].endings.append((outage, installation))
     in_place = {
         each.unit

@@ -34,7 +34,7 @@ class Watched:
         self._failures = grouped((o for o in watched.outages if o.cause is Cause.FAILURE), lambda o: o.station)
 
     def spans(self, unit: str) -> list[tuple[float, float]]:
-        return sorted((each.first_seen, self._last[each.station, each.number]) for each in self._by_unit[unit])
+        return sorted((each.first_seen, self._last[each.station, each.number]) for each in self._by_unit.get(unit, ()))
 
     def was_watching(self, failure: FailureRow) -> bool:
         return any(

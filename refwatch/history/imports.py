@@ -10,6 +10,7 @@ from adapters.errors import InputError
 from adapters.files.found import Found
 from adapters.storage import imports, noted_failures, record
 from collector.clock import spoken_time
+from collector.history import corrected
 from collector.history.identities import Spellings
 from collector.history.merge import Merged, merge
 from collector.history.noted import judged, noted_id
@@ -102,7 +103,9 @@ def _without_idle_notes(new: Rows, old: Rows, watched: History, notes: list[str]
     merged = merge(watched, Rows(old.installations + new.installations, [each for each in new.failures if each.note]))
     notes += [*map(_fits_no_unit, merged.unplaced), *map(_disputed, merged.disputed)]
     counted = {outage.id for outage in merged.history.outages}
-    return replace(new, failures=[each for each in new.failures if not each.note or noted_id(each) in counted])
+    renamed = corrected.rows(watched.register, Rows(failures=new.failures)).failures
+    pairs = zip(new.failures, renamed, strict=True)
+    return replace(new, failures=[each for each, today in pairs if not each.note or noted_id(today) in counted])
 
 
 def _fits_no_unit(failure: FailureRow) -> str:
