@@ -62,6 +62,7 @@ class Evidence:
     blind_period: int | None = None  # the one that excuses it, and others with it
     slept_by_plan: bool = False  # a daily window explains why its counter did not run through the gap
     back_with_others: bool = False  # other stations fell silent and came back with it
+    judged_blind: bool = False  # the operator's verdict was given while the station could not be seen
     outlasted: bool = False  # it has been excused for longer than `failure_after`
     pauses: list[Pause] = field(default_factory=list)
     amendment: Amendment | None = None

@@ -140,6 +140,9 @@ class Record:
         for station in filter(None, (self.stations.get(judged.station), *merged)):
             for outage in (station.open_outage, *station.outages):
                 if outage and outage.id == judged.id:
+                    if outage.operator_cause is not judged.operator_cause:
+                        outage.evidence.judged_blind = False
+                        self.timeline.changes.outages[outage.id] = outage
                     outage.operator_cause, outage.note = judged.operator_cause, judged.note
 
     def state_of(self, station: Station) -> str:

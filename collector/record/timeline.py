@@ -66,6 +66,7 @@ class Timeline:
             self._open(station, state.last_alive).evidence.heard_at = state.heard_at
         if station.open_outage and station.watched:
             self._judge(station, station.open_outage, now)
+            self._bound_verdict(station, station.open_outage, now)
 
     def amend(self, station: Station, outage: Outage, amendment: Amendment | None, now: float) -> None:
         """Judge an outage again if the register now says something else about it."""
@@ -228,6 +229,23 @@ class Timeline:
         station.open_outage = station.new_outage(start, None, evidence)
         self.changes.stations[station.id] = station.state
         return station.open_outage
+
+    def _bound_verdict(self, station: Station, outage: Outage, now: float) -> None:
+        """Begin a new outage where a verdict answered a blind period, and the station has stayed silent after it."""
+        evidence = outage.evidence
+        if not outage.overruled or outage.operator_cause is Cause.REPLACED:
+            return
+        if not evidence.judged_blind:
+            if evidence.blind_period is not None and self.blindness.hides(evidence.paths, outage.silent_since):
+                evidence.judged_blind = True
+                self.changes.outages[outage.id] = outage
+        elif evidence.watched_s > station.rules.failure_after:
+            outage.end = max(outage.start, now - evidence.watched_s)
+            station.open_outage = station.new_outage(outage.end, None, replace(deepcopy(evidence), judged_blind=False))
+            self.changes.stations[station.id] = station.state
+            station.keep(outage)
+            for each in (outage, station.open_outage):
+                self._judge(station, each, now, changed=True)
 
     def _swapped_earlier(self, station: Station, reading: Reading, old_unit_seen: float, now: float) -> bool:
         """Date a swap from the last outage, if the source that ended it gave no serial."""

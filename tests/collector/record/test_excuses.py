@@ -171,6 +171,28 @@ def test_a_verdict_on_the_item_answers_all_that_were_not_judged_singly():
     assert ({o.station: o.cause for o in net.outages}, net.queue) == ({"A": "failure", "B": "power", "C": "power"}, [])
 
 
+@pytest.mark.parametrize("verdict", [None, Cause.POWER])
+@pytest.mark.parametrize(("minutes", "queue"), [(120, []), (130, ["A-2"])])
+def test_a_verdict_on_a_mass_silence_does_not_cover_a_station_that_stays_away(verdict, minutes, queue):
+    net = storm()
+    net.run(MINUTE, "DE")
+    net.judge("A-1.all", verdict)
+    net.run(MINUTE, "DE")
+    net.restart()
+    net.run(minutes * MINUTE, "BCDE")
+    assert (net.queue, net.failures, net.hours()) == (queue, len(queue), 1)
+
+
+def test_a_verdict_that_was_given_once_the_others_were_back_stands():
+    net = storm()
+    net.judge("A-1", None)
+    net.run(MINUTE, "DE")
+    net.run(HOUR, "BCDE")
+    net.judge("A-1", Cause.LINK)
+    net.run(5 * HOUR, "BCDE")
+    assert (net.queue, net.failures) == ([], 0)
+
+
 def test_confirming_the_item_leaves_each_outage_its_own_cause():
     net = Network("ABCD", QUICK).start("ABCD").meet("B", voltage_v=10)
     net.silence(3 * HOUR)
