@@ -20,7 +20,7 @@ from adapters.files.dates import NEVER, day_comes_first, parse_date
 from adapters.files.grids import Cell, Grid, Row, grids
 from adapters.files.headers import Layout, locate, no_header
 from adapters.files.hints import Hints
-from adapters.files.text import NoTable
+from adapters.files.text import NoRows, NoTable
 from adapters.numbers import decimal_mark, parse_number
 
 __all__ = ["Hints", "Layout", "Table", "read_table"]
@@ -232,7 +232,7 @@ def _columns(
         for column in columns.values():
             column.pop()
     if not lines:
-        raise InputError(f"{path} has no rows below its header")
+        raise NoRows(f"{path} has no rows below its header")
     if len(lines) > layout.most_rows:
         raise InputError(f"{path} has more than the limit of {layout.most_rows:,} rows for {layout.name}")
     return lines, columns

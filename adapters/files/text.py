@@ -15,6 +15,10 @@ _MARKS = (
 )
 
 
+class NoRows(InputError):
+    """The table has a header, and nothing below it."""
+
+
 class NoTable(InputError):
     """The file is not text, or its text is not in rows and columns."""
 

@@ -31,6 +31,10 @@ def load(db: sqlite3.Connection) -> Rows:
     return Rows(**{name: _rows(db, table, kind) for name, (table, kind) in _TABLES.items()})
 
 
+def count(db: sqlite3.Connection) -> int:
+    return sum(db.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table, _ in _TABLES.values())
+
+
 def noted(db: sqlite3.Connection) -> list[FailureRow]:
     return _rows(db, "imported_failures WHERE note IS NOT NULL", FailureRow)
 

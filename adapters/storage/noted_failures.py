@@ -12,9 +12,10 @@ def outages(db: sqlite3.Connection, station: str | None = None) -> list[Outage]:
     """Return the noted failures, each with the last verdict on it."""
     found = {outage.id: outage for outage in map(as_outage, imports.noted(db))}
     for outage in found.values():
-        last = "SELECT cause, note FROM verdicts WHERE outage = ? ORDER BY id DESC LIMIT 1"
-        for cause, note in db.execute(last, (outage.id,)):
-            outage.operator_cause, outage.note = Cause(cause), note or None
+        last = "SELECT cause, note, confirmed FROM verdicts WHERE outage = ? ORDER BY id DESC LIMIT 1"
+        for cause, note, confirmed in db.execute(last, (outage.id,)):
+            if confirmed:  # or else it was taken back
+                outage.operator_cause, outage.note = Cause(cause), note or None
     former = register.read(db).former_ids if found else {}
     for outage in found.values():
         outage.station = former.get(outage.station.casefold(), outage.station)

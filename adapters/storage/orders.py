@@ -60,7 +60,7 @@ def standing(db: sqlite3.Connection, now: float) -> Orders:
         silences(db, now),
         {Occurrence(*row) for row in acknowledged},
         # Past windows stay, since a late reading can have an old outage judged again.
-        tuple(window.plan for window in windows(db)),
+        _operators_windows(db),
     )
 
 
@@ -87,6 +87,15 @@ def windows(db: sqlite3.Connection) -> list[Window]:
     return [window for window in found if any(window.plan.spans(window.plan.start))]
 
 
+def backdated_windows(db: sqlite3.Connection) -> list[Maintenance]:
+    """Return the config's windows that `outages rejudge` has put in force for the past."""
+    return [window for entry in register.read(db).standing for window in entry.correction.windows]
+
+
+def _operators_windows(db: sqlite3.Connection) -> tuple[Maintenance, ...]:
+    return *(window.plan for window in windows(db)), *backdated_windows(db)
+
+
 def configured_windows(db: sqlite3.Connection) -> list[Maintenance] | None:
     """Return every window that the config has held, or None if no daemon has noted them yet."""
     return load_state(db, _CONFIGURED, list[Maintenance])
@@ -100,7 +109,7 @@ def in_force(db: sqlite3.Connection, plan: Plan) -> Plan:
     """Return the config's plan with the windows that the daemon has gone by, past ones too."""
     known = configured_windows(db)
     configured = plan.maintenance if known is None else known
-    found = (*configured, *(window.plan for window in windows(db)))
+    found = (*configured, *_operators_windows(db))
     ids = register.ids_of(db, {name for window in found for name in window.stations})
     return replace(
         plan, maintenance=tuple(replace(w, stations=frozenset(map(ids.__getitem__, w.stations))) for w in found)

@@ -85,6 +85,17 @@ def give_verdict(db: sqlite3.Connection, outage_id: str, cause: Cause | None, no
     return find_outage(db, outage_id)
 
 
+def restore_verdict(db: sqlite3.Connection, earlier: Outage, why: str, now: float) -> None:
+    """Give an outage the operator's verdict and note that it had earlier, or none."""
+    cause = earlier.operator_cause
+    db.execute("UPDATE outages SET operator_cause = ?, note = ? WHERE id = ?", (cause, earlier.note, earlier.id))
+    automatic = db.execute("SELECT automatic_cause FROM outages WHERE id = ?", (earlier.id,)).fetchone()
+    stands = cause or (automatic and automatic[0]) or earlier.cause
+    db.execute(record.SAVE_VERDICT, Verdict(earlier.id, now, stands, cause is not None, True, earlier.note or why))
+    if earlier.imported:
+        imports.mark_changed(db)
+
+
 def add_outage(
     db: sqlite3.Connection, station: str, start: float, end: float, cause: Cause, note: str, now: float
 ) -> Outage:

@@ -96,6 +96,10 @@ class Rows:
     failures: list[FailureRow] = field(default_factory=list)
     spells: list[SpellRow] = field(default_factory=list)
 
+    @property
+    def count(self) -> int:
+        return len(self.installations) + len(self.failures) + len(self.spells)
+
 
 def rows_as_of(rows: Rows, moment: float) -> Rows:
     """Return the installations and failures as they stood at this moment. Spells stay as they are."""

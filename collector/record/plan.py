@@ -1,9 +1,11 @@
 """What the operator has told us: thresholds, stations and maintenance windows."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from collector.clock import DAY, HOUR
-from collector.record.maintenance import Maintenance
+from collector.intervals import Interval
+from collector.record.maintenance import Maintenance, during
 
 DEFAULT_LIMITS = {"voltage_v": (10.5, 28.0), "temperature_c": (-40.0, 65.0)}
 
@@ -29,7 +31,7 @@ class StationPlan:
     relays: tuple[str, ...] = ()  # the mountpoints of those sources that come through a caster
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Plan:
     rules: Rules = Rules()
     stations: dict[str, StationPlan] = field(default_factory=dict)
@@ -41,3 +43,17 @@ class Plan:
     relays: frozenset[str] = frozenset()  # casters and their mountpoints
     outage_tag: str = ""  # stands before the number in new outage ids, after a restore
     models: tuple[str, ...] = ()  # one spelling of each, which the record fills in
+
+    def planned(self, station: str, start: float, end: float) -> list[Interval]:
+        """Return the times from `start` to `end` in which this station may be silent by plan."""
+        windows = self._windows_by_station
+        return during([*windows.get(None, ()), *windows.get(station, ())], station, start, end) if windows else []
+
+    @cached_property
+    def _windows_by_station(self) -> dict[str | None, list[Maintenance]]:
+        """Under None are those of every station. Each tick asks for those of each silent one."""
+        found: dict[str | None, list[Maintenance]] = {}
+        for window in self.maintenance:
+            for station in window.stations or [None]:
+                found.setdefault(station, []).append(window)
+        return found

@@ -85,6 +85,16 @@ class Record:
         self.timeline.changes.verdicts = verdicts
         self.timeline.revision += 1
 
+    def apply_judgements(self, stored: Iterable[Outage]) -> None:
+        """Copy stored outages' automatic verdicts to the same outages in memory, unless those have moved on."""
+        self.timeline.revision += 1
+        for judged in stored:
+            station = self.station_named(judged.station)
+            for outage in (station.open_outage, *station.outages) if station else ():
+                if outage and (outage.id, outage.start, outage.end) == (judged.id, judged.start, judged.end):
+                    outage.automatic_cause, outage.reason = judged.automatic_cause, judged.reason
+                    outage.evidence, outage.proven_s = judged.evidence, judged.proven_s
+
     def station_named(self, text: str) -> Station | None:
         """Return the station that has this id, in any case, or that had it before a rename."""
         return self.roster.find(text)

@@ -12,12 +12,17 @@ from typing import Any, Literal
 
 from collector.clock import iso
 from collector.intervals import Interval
+from collector.record.maintenance import Maintenance
 from collector.record.models import is_one_model
 
 AGAIN = "\t"  # in the key of an id's second record, before its number; no id can hold it
 BY_CONFIG = "config"
 
-Kind = Literal["rename", "retire", "resume", "forget", "same", "edit", "undo"]
+Kind = Literal[
+    "rename", "retire", "resume", "forget", "same", "edit", "undo",
+    "import", "withdraw", "confirm", "reclassify", "rejudge",
+]  # fmt: skip
+VERDICTS = ("confirm", "reclassify")
 MOVES = ("rename", "forget")  # the kinds that change which id a record is shown under
 
 
@@ -51,6 +56,10 @@ class Correction:
     number: int | None = None  # of the edited installation within its record, or of the entry that is taken back
     edit: Edit | None = None
     touches: tuple[str, ...] = ()  # every record whose hours or outages it can change
+    whole: bool = False  # it can change any station or group
+    watched_only: bool = False  # it cannot change imported history, which is slow to read
+    imports: tuple[int, ...] = ()  # those that it withdraws or replaces
+    windows: tuple[Maintenance, ...] = ()  # those that it puts in force for the past
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from collector.intervals import Interval
 from collector.reading import POLLED, PUSHED, Reading, Status
-from collector.record import latest, maintenance
+from collector.record import latest
 from collector.record.blindness import entrance
 from collector.record.counter import Counts
 from collector.record.installation import UNKNOWN_MODEL, Installation, Stint
@@ -181,18 +180,14 @@ class Station:
         return [each for each in since if outage.end is None or each.start < outage.end]
 
     def in_maintenance(self, moment: float) -> bool:
-        return any(start <= moment for start, _ in self.planned(moment, moment + 1))
-
-    def planned(self, start: float, end: float) -> list[Interval]:
-        """Return the times from `start` to `end` in which it may be silent by plan."""
-        return maintenance.during(self.plan.maintenance, self.id, start, end)
+        return any(start <= moment for start, _ in self.plan.planned(self.id, moment, moment + 1))
 
     def due_since(self, heard: float, now: float) -> float:
         """Return since when word has been owed by a station last heard then.
 
         If it fell silent for a window, that is the window's end, or `now` while it lasts.
         """
-        planned = self.planned(heard, now)
+        planned = self.plan.planned(self.id, heard, now)
         return planned[0][1] if planned and planned[0][0] - heard <= self.rules.down_after else heard
 
     @property

@@ -68,6 +68,10 @@ class Timeline:
             self._judge(station, station.open_outage, now)
             self._bound_verdict(station, station.open_outage, now)
 
+    def rejudge(self, station: Station, outage: Outage, now: float) -> None:
+        """Measure and judge an outage by the station's present plan."""
+        self._judge(station, outage, now)
+
     def amend(self, station: Station, outage: Outage, amendment: Amendment | None, now: float) -> None:
         """Judge an outage again if the register now says something else about it."""
         if amendment != outage.evidence.amendment:
@@ -399,7 +403,7 @@ class Timeline:
             evidence.heard_at = station.due_since(start, now)
         evidence.pauses = station.pauses_during(outage)
         unwatched = intersection(evidence.unwatched, [(start, end)])
-        maintenance = difference(station.planned(start, end), unwatched)
+        maintenance = difference(station.plan.planned(station.id, start, end), unwatched)
         blind = difference(self.blindness.during(evidence.paths, start, end, outage.silent_since), unwatched)
         excused = length(union(maintenance + blind))
         evidence.unwatched_s = length(unwatched)

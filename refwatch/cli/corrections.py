@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 
     from collector.record.plan import Plan
     from collector.record.register import Correction
+    from refwatch.history.corrections import Change
 
-    Build = Callable[[sqlite3.Connection, Plan, float], Correction]
+    Build = Callable[[sqlite3.Connection, Plan, float], Correction | Change]
 
 app = typer.Typer()
 
@@ -33,7 +34,7 @@ NoteOption = Annotated[str, typer.Option(help="Why. It is kept with the correcti
 
 @app.callback(invoke_without_command=True)
 def corrections(context: typer.Context, config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
-    """List the corrections to stations and units, or take one back."""
+    """List the corrections to the record, or take one back."""
     context.obj = config, as_json
     if context.invoked_subcommand:
         return
@@ -69,17 +70,25 @@ def undo(
 
 def correct(config: Path, as_json: bool, dry_run: bool, note: str, build: "Build") -> None:
     """Make a correction, and print its effect."""
+    print_correction(make_correction(config, dry_run, note, build), as_json)
+
+
+def make_correction(config: Path, dry_run: bool, note: str, build: "Build") -> dict[str, Any]:
     from refwatch.history import register
     from refwatch.history.corrections import at_the_terminal
 
     loaded, database = open_record(config)
     plan, act = loaded.plan(), at_the_terminal(note)
-    made = database.write(
+    return database.write(
         lambda db: register.make(db, plan, lambda db: build(db, plan, act.time), act, dry_run=dry_run)
     )
+
+
+def print_correction(made: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(made)
         return
+    dry_run = made["dry_run"]
     say(f"Dry run: {made['summary']}.\n" if dry_run else f"Correction {made['id']}: {made['summary']}.\n")
     _print_effect(made["effect"])
     if dry_run:
@@ -95,8 +104,9 @@ def _print_effect(effect: dict[str, Any]) -> None:
 
     rows = [row(f"{kind.title()} {each[kind]}", each) for kind in ("station", "group") for each in effect[f"{kind}s"]]
     header = ["At the stations concerned", "Hours before", "after", "Failures before", "after"]
-    print_table(header, [*rows, row("Together", effect)], numbers_from=1)
-    say()
+    if rows:
+        print_table(header, [*rows, row("Together", effect)], numbers_from=1)
+    say("" if rows else "No hours or failures change.")
     if effect["before"]["units"] != effect["after"]["units"]:
         say(f"Units: {effect['before']['units']} before, {effect['after']['units']} after.")
     for outage in effect["outages"]:

@@ -1,7 +1,7 @@
 """import."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,10 +11,12 @@ from refwatch.cli.common import (
     DEFAULT_CONFIG,
     ConfigOption,
     JsonOption,
+    open_record,
     print_json,
     print_table,
     say,
 )
+from refwatch.cli.corrections import DryRunOption, NoteOption, correct
 from refwatch.cli.history_options import (
     FILES_HELP,
     KindOption,
@@ -26,13 +28,23 @@ from refwatch.cli.history_options import (
 )
 from refwatch.cli.table_options import table_flags
 
+if TYPE_CHECKING:
+    from adapters.files.found import Found
+    from adapters.storage.actions import Act
+    from refwatch.config import Config
+
 
 @table_flags()
 def import_(
-    files: Annotated[list[Path], typer.Argument(help=FILES_HELP)],
+    files: Annotated[list[Path] | None, typer.Argument(help=FILES_HELP)] = None,
     config: ConfigOption = DEFAULT_CONFIG,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would change, and change nothing.")] = False,
-    afresh: Annotated[bool, typer.Option("--replace", help="Drop all history imported before.")] = False,
+    dry_run: DryRunOption = False,
+    afresh: Annotated[bool, typer.Option("--replace", help="Withdraw all history imported before.")] = False,
+    listed: Annotated[bool, typer.Option("--list", help="List the imports that have been made.")] = False,
+    remove: Annotated[
+        list[int] | None, typer.Option(metavar="ID", help="Withdraw this import; may be repeated.")
+    ] = None,
+    note: NoteOption = "",
     until: UntilOption = None,
     kind: KindOption = None,
     strict: StrictOption = False,
@@ -41,24 +53,50 @@ def import_(
     hints: Hints,
 ) -> None:
     """Add service history to the record, and a station list to the config. All of it, or none."""
-    import sqlite3
-    import time
-    from contextlib import closing
-
     from adapters.files.history import read_history
-    from adapters.storage import imports, readings
-    from adapters.storage.database import FILE_NAME, Database
+    from adapters.files.text import NoRows
     from refwatch.config import load_config
-    from refwatch.history import station_list
-    from refwatch.history.imports import NO_BASELINE, baseline, plan_import
+    from refwatch.history.corrections import at_the_terminal
+    from refwatch.history.withdrawals import withdraw
 
-    now, last = time.time(), moment_from("--until", until, hints.day_first)
-    if last is not None and last > now:
+    if [bool(files or afresh), listed, bool(remove)].count(True) != 1:
+        raise InputError("give the files to import, or --list, or --remove ID; one of these at a time")
+    if listed:
+        return _list_imports(config, as_json)
+    act, last = at_the_terminal(note), moment_from("--until", until, hints.day_first)
+    if last is not None and last > act.time:
         raise InputError("--until is in the future, and those hours have not been run yet")
     settings = load_config(config, offline=True)
-    found = read_history(files, hints, kind, last, now, strict=strict)
-    if afresh and not (found.rows.installations or found.rows.failures or found.rows.spells):
-        raise InputError("--replace needs the history that is to take the place of the old")
+    try:
+        found = read_history(files, hints, kind, last, act.time, strict=strict) if files else None
+    except NoRows:
+        if not afresh or len(files or ()) > 1:
+            raise
+        found = None
+    if found is None:
+        return correct(config, as_json, dry_run, note, lambda db, plan, now: withdraw(db, remove or None))
+    if afresh and not found.rows.count:
+        raise InputError("these files hold no history to take the place of the old; `--replace` alone withdraws it all")
+    document = _import(found, config, settings, act, afresh, dry_run)
+    if as_json:
+        return print_json(document)
+    for file in found.files:
+        say(file_text(file))
+    return _print_import(document, config, len(found.stations))
+
+
+def _import(
+    found: "Found", config: Path, settings: "Config", act: "Act", afresh: bool, dry_run: bool
+) -> dict[str, Any]:
+    import sqlite3
+    from contextlib import closing
+
+    from adapters.storage import imports, readings
+    from adapters.storage.database import FILE_NAME, Database
+    from refwatch.history import station_list
+    from refwatch.history.imports import NO_BASELINE, baseline, plan_import
+    from refwatch.history.withdrawals import store_import
+
     added = station_list.new_stations(found.stations, settings)
     config_text = station_list.config_with(config, added) if added else None
     stations = [each.values for each in found.stations]
@@ -67,21 +105,23 @@ def import_(
     if (settings.data_dir / FILE_NAME).exists():
         with closing(Database(settings.data_dir)) as database:
             before = database.read(baseline)
-    outcome = plan_import(found, before, stations, afresh, now)
+    outcome = plan_import(found, before, stations, afresh, act.time)
 
-    def write(db: sqlite3.Connection) -> None:
+    def write(db: sqlite3.Connection) -> int | None:
         if imports.revision(db) != before.revision:
             raise RunError("another import ran meanwhile, so nothing was changed; run this one again")
-        if outcome.rows != before.rows:
-            imports.store(db, outcome.rows)
+        number = store_import(db, outcome, before.rows, [file.path for file in found.files], afresh, act)
         readings.save(found.readings)(db)
         if config_text:  # last, so that failing to write it undoes the rest
             station_list.write_config(config, config_text)
+        return number
 
+    number = None
     if not dry_run:
         with closing(Database(settings.data_dir)) as database:
-            database.write(write)
-    document = {
+            number = database.write(write)
+    return {
+        "id": number,
         "dry_run": dry_run,
         "files": [file._asdict() for file in found.files],
         "rows": dict(outcome.tally),
@@ -91,12 +131,29 @@ def import_(
         "notes": outcome.notes,
         **account_of(found),
     }
+
+
+def _list_imports(config: Path, as_json: bool) -> None:
+    from refwatch.views.imports import import_documents
+
+    found = open_record(config)[1].read(import_documents)
     if as_json:
-        print_json(document)
-        return
-    for file in found.files:
-        say(file_text(file))
-    _print_import(document, config, len(found.stations))
+        print_json({"imports": found})
+    elif found:
+        rows = (
+            [
+                str(each["id"]),
+                (each["time"] or "")[:16].replace("T", " "),
+                each["actor"] or "",
+                each["summary"] + (f" [withdrawn by {each['withdrawn_by']}]" if each["withdrawn_by"] else ""),
+                each["note"],
+                f"{each['rows']:,}",
+            ]
+            for each in found
+        )
+        print_table(["ID", "Made (UTC)", "By", "Import", "Note", "Rows"], rows, numbers_from=5)
+    else:
+        say("No history has been imported.")
 
 
 def _print_import(document: dict[str, Any], config: Path, listed: int) -> None:
@@ -123,6 +180,8 @@ def _print_import(document: dict[str, Any], config: Path, listed: int) -> None:
         )
     for note in document["notes"]:
         say(note)
+    if document["id"]:
+        say(f"`refwatch import --remove {document['id']}` withdraws this history.")
     if document["dry_run"]:
         say("This was a dry run: nothing was changed.")
     elif document["stations_added"]:

@@ -11,20 +11,22 @@ from refwatch.cli.common import (
     ConfigOption,
     JsonOption,
     open_record,
+    outer_options,
     print_json,
     print_table,
     say,
 )
+from refwatch.cli.corrections import DryRunOption, correct, make_correction, print_correction
 
 if TYPE_CHECKING:
-    import sqlite3
-    from collections.abc import Callable
-
-    from collector.record.outage import Outage
+    from collector.record.outage import Cause, Outage
 
 app = typer.Typer()
 
 IdArgument = Annotated[str, typer.Argument(metavar="ID", help="As listed, such as KYIV-3.")]
+IdsArgument = Annotated[
+    list[str], typer.Argument(metavar="ID...", help="As listed, such as KYIV-3. All are judged, or none.")
+]
 NoteOption = Annotated[str, typer.Option(help="Why. It is kept with the verdict.")]
 _CAUSES = "failure, link, power, restart, maintenance, replaced, blind or unknown."
 
@@ -37,7 +39,7 @@ def outages(
     review: Annotated[bool, typer.Option("--review", help="Only those that await an operator's verdict.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """List outages, or confirm, reclassify or add one."""
+    """List outages, or correct their causes."""
     context.obj = config, as_json
     if context.invoked_subcommand:
         return
@@ -63,7 +65,7 @@ def show(
     from adapters.storage.verdicts import find_outage, verdicts_of
     from collector.clock import iso, spoken_time
 
-    config, as_json = _options(context, config, as_json)
+    config, as_json = outer_options(context, config, as_json)
     outage, verdicts = open_record(config)[1].read(lambda db: (find_outage(db, outage_id), verdicts_of(db, outage_id)))
     if as_json:
         print_json(outage.as_json() | {"verdicts": [v._asdict() | {"time": iso(v.time)} for v in verdicts]})
@@ -77,34 +79,46 @@ def show(
 @app.command()
 def confirm(
     context: typer.Context,
-    outage_id: IdArgument,
+    outage_ids: IdsArgument,
     note: NoteOption = "",
+    dry_run: DryRunOption = False,
     config: ConfigOption = DEFAULT_CONFIG,
     as_json: JsonOption = False,
 ) -> None:
-    """Agree with an outage's cause."""
-    from refwatch.history.corrections import at_the_terminal, judge
-
-    _correct(*_options(context, config, as_json), lambda db: judge(db, outage_id, None, at_the_terminal(note)))
+    """Agree with the causes of these outages."""
+    _give_verdicts(*outer_options(context, config, as_json), dry_run, note, outage_ids, None)
 
 
 @app.command()
 def reclassify(
     context: typer.Context,
-    outage_id: IdArgument,
+    outage_ids: IdsArgument,
     cause: Annotated[str, typer.Argument(help=_CAUSES)],
     note: NoteOption = "",
+    dry_run: DryRunOption = False,
     config: ConfigOption = DEFAULT_CONFIG,
     as_json: JsonOption = False,
 ) -> None:
-    """Give an outage another cause. Your verdict beats any automatic one."""
-    from refwatch.history.corrections import at_the_terminal, judge, parse_cause
+    """Give these outages another cause. Your verdict beats any automatic one."""
+    from refwatch.history.corrections import parse_cause
 
-    verdict = parse_cause(cause)
-    _correct(
-        *_options(context, config, as_json),
-        lambda db: judge(db, outage_id, verdict, at_the_terminal(note)),
-    )
+    _give_verdicts(*outer_options(context, config, as_json), dry_run, note, outage_ids, parse_cause(cause))
+
+
+@app.command()
+def rejudge(
+    context: typer.Context,
+    windows: Annotated[bool, typer.Option(help="Let the config's maintenance windows reach back.")] = True,
+    note: NoteOption = "",
+    dry_run: DryRunOption = False,
+    config: ConfigOption = DEFAULT_CONFIG,
+    as_json: JsonOption = False,
+) -> None:
+    """Judge past outages by today's rules and config. Operators' verdicts stay."""
+    from refwatch.history import rulings
+
+    options = *outer_options(context, config, as_json), dry_run, note
+    correct(*options, lambda db, plan, now: rulings.rejudge(db, plan, now, windows=windows))
 
 
 @app.command()
@@ -127,24 +141,26 @@ def add(
     except ValueError as error:
         raise InputError(str(error)) from None
     verdict = parse_cause(cause)
-    _correct(
-        *_options(context, config, as_json),
-        lambda db: add_outage(db, station, *span, verdict, at_the_terminal(note)),
-    )
-
-
-def _options(context: typer.Context, config: Path, as_json: bool) -> tuple[Path, bool]:
-    """Return --config and --json, whether they stood before the subcommand or after it."""
-    outer_config, outer_json = context.obj
-    return outer_config if config == DEFAULT_CONFIG else config, as_json or outer_json
-
-
-def _correct(config: Path, as_json: bool, change: "Callable[[sqlite3.Connection], Outage]") -> None:
-    outage = open_record(config)[1].write(change)
+    config, as_json = outer_options(context, config, as_json)
+    outage = open_record(config)[1].write(lambda db: add_outage(db, station, *span, verdict, at_the_terminal(note)))
     if as_json:
         print_json(outage.as_json())
     else:
         say(f"{outage.id} is on record as {outage.cause}, confirmed. The daemon's estimates follow.")
+
+
+def _give_verdicts(
+    config: Path, as_json: bool, dry_run: bool, note: str, outage_ids: list[str], cause: "Cause | None"
+) -> None:
+    from adapters.storage.verdicts import find_outage
+    from refwatch.history import rulings
+
+    made = make_correction(config, dry_run, note, lambda db, plan, now: rulings.give_verdicts(db, outage_ids, cause))
+    if as_json and len(outage_ids) == 1 and not dry_run:
+        outage = open_record(config)[1].read(lambda db: find_outage(db, outage_ids[0]))
+        print_json(outage.as_json() | {"correction": made})
+    else:
+        print_correction(made, as_json)
 
 
 def _print_outages(found: "list[Outage]") -> None:

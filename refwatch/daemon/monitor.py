@@ -9,7 +9,18 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from adapters.storage import alerts, amendments, backup, line_protocol, orders, readings, record, register, verdicts
+from adapters.storage import (
+    alerts,
+    amendments,
+    backup,
+    line_protocol,
+    orders,
+    readings,
+    record,
+    register,
+    rulings,
+    verdicts,
+)
 from adapters.storage.broker_session import BrokerSession
 from adapters.storage.database import Database, load_state, save_state
 from collector.alerts import conditions
@@ -20,7 +31,7 @@ from collector.record.maintenance import Maintenance, revised
 from collector.record.plan import Plan
 from collector.record.problems import Problem, Problems
 from collector.record.record import Record
-from collector.record.register import Register
+from collector.record.register import VERDICTS, Register
 from refwatch.config import Config
 from refwatch.daemon import outgoing
 from refwatch.daemon.dispatch import Dispatch
@@ -147,7 +158,15 @@ class Monitor:
             self.queue_for_influxdb(line_protocol.outage_line(outage, self.clock.now()) for outage in judged)
             self.journal.add(save_state("verdict_cursor", cursor))
         if corrected:
+            await self._take_judgements(corrected)
             await self._amend_outages(corrected)
+
+    async def _take_judgements(self, corrected: Register) -> None:
+        """Copy to memory what `outages rejudge`, or taking it back, has stored."""
+        new = [e.id for e in corrected.entries if e.id > self._correction_cursor and e.correction.kind not in VERDICTS]
+        judged = await self.journal.apply(lambda db: rulings.judged_anew(db, new))
+        self.record.apply_judgements(judged)
+        self.queue_for_influxdb(line_protocol.outage_line(outage, self.clock.now()) for outage in judged)
 
     async def _amend_outages(self, corrected: Register) -> None:
         """Amend them again, since a write of ours may have crossed the correction, and copy the result to memory."""

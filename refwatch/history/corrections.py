@@ -3,6 +3,8 @@
 import getpass
 import sqlite3
 import time
+from collections.abc import Callable
+from typing import NamedTuple
 
 from adapters.errors import InputError
 from adapters.files.moments import parse_moment
@@ -10,6 +12,14 @@ from adapters.settings import nearest, parse_duration
 from adapters.storage import actions, verdicts
 from adapters.storage.actions import Act
 from collector.record.outage import Cause, Outage
+from collector.record.register import Correction, Entry
+
+
+class Change(NamedTuple):
+    """A correction that needs more stored than its entry in the register."""
+
+    correction: Correction
+    write: Callable[[sqlite3.Connection, Entry], object]
 
 
 def at_the_terminal(note: str) -> Act:

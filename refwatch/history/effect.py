@@ -8,7 +8,8 @@ from typing import Any, Self
 
 from adapters.storage import record, register
 from adapters.storage.register import OF_STATION
-from collector.history.spells import History, spells, station_hours
+from collector.history.spell_rows import all_spells
+from collector.history.spells import History, station_hours
 from collector.record.outage import Cause
 from collector.record.register import Correction
 
@@ -36,23 +37,28 @@ class Totals:
 
     @classmethod
     def of(cls, db: sqlite3.Connection, correction: Correction) -> Self:
-        history = _history(db, correction)
+        history = record.history(db) if correction.whole else _history(db, correction)
         stations, groups = Sums(Sum), Sums(Sum)
         for name, hours in station_hours(history).items():
             stations[name].hours = hours
-        found = spells(history)
+        found = all_spells(history)
         for spell in found:
-            groups[spell.group].hours += spell.hours - spell.entry_hours
-            groups[spell.group].failures += bool(spell.failure)
-            stations[spell.station].failures += bool(spell.failure)
+            groups[spell.group].hours += spell.count * (spell.hours - spell.entry_hours)
+            groups[spell.group].failures += spell.count * bool(spell.failure)
+            if spell.station:
+                stations[spell.station].failures += spell.count * bool(spell.failure)
         causes = {each.id: each.cause for each in history.outages if (each.installation or 0) >= 0}
-        return cls(len({spell.unit for spell in found}), stations, groups, causes)
+        units = {spell.unit or id(spell): spell.count for spell in found}
+        return cls(sum(units.values()), stations, groups, causes)
 
 
 def _history(db: sqlite3.Connection, correction: Correction) -> History:
     known = register.read(db)
     names = {name for name in (*map(known.name_of, correction.touches), correction.station, correction.new_id) if name}
-    whole = record.history(db, OF_STATION, {"keys": json.dumps([key for name in names for key in known.keys_of(name)])})
+    where = OF_STATION, {"keys": json.dumps([key for name in names for key in known.keys_of(name)])}
+    if correction.watched_only:
+        return record.watched(db, *where)
+    whole = record.history(db, *where)
     folded, serials = {name.casefold() for name in names}, {each.upper() for each in correction.serials or ()}
     names = {
         u.station for u in whole.installations if u.station.casefold() in folded or (u.serial or "").upper() in serials
@@ -65,7 +71,7 @@ def _history(db: sqlite3.Connection, correction: Correction) -> History:
     )
 
 
-def effect(before: Totals, after: Totals) -> dict[str, Any]:
+def effect(before: Totals, after: Totals, *, only_changes: bool = False) -> dict[str, Any]:
     def whole(totals: Totals) -> dict[str, Any]:
         parts = totals.groups.values()
         return Sum(sum(each.hours for each in parts), sum(each.failures for each in parts)).as_json() | {
@@ -73,9 +79,10 @@ def effect(before: Totals, after: Totals) -> dict[str, Any]:
         }
 
     def compared(kind: str, old: Sums, new: Sums) -> list[dict[str, Any]]:
-        return [
+        found = [
             {kind: name, "before": old[name].as_json(), "after": new[name].as_json()} for name in sorted({*old, *new})
         ]
+        return [each for each in found if each["before"] != each["after"] or not only_changes]
 
     revised = [name for name, cause in after.causes.items() if before.causes.get(name, cause) is not cause]
     return {

@@ -37,6 +37,7 @@ NO_BASELINE = Baseline(History([], [], []), Rows(), 0)
 @dataclass(frozen=True, slots=True)
 class Outcome:
     rows: Rows  # all that is to be stored
+    own: Rows  # those of this import alone
     tally: Counter[str]
     groups: list[dict[str, Any]]
     notes: list[str]
@@ -73,11 +74,7 @@ def plan_import(found: Found, before: Baseline, stations: list[dict[str, Any]], 
     notes, old = list(found.notes), Rows() if afresh else before.rows
     new = replace(found.rows, installations=_with_groups(found.rows.installations, stations))
     new = _without_idle_notes(respelled(new, old, notes), old, before.watched, notes)
-    try:
-        rows, tally = absorb(old, new, now)
-    except Conflict as error:
-        raise InputError(str(error)) from None
-    rows = replace(rows, installations=without_forgotten_removals(rows.installations, notes))
+    rows, tally = with_rows(old, new, now, notes)
     merged = merge(before.watched, judged(rows, before.verdicts))
     earlier = merge(before.watched, judged(before.rows, before.verdicts))
     if unplaced := [each for each in _newly(merged.unplaced, [] if afresh else earlier.unplaced) if not each.note]:
@@ -93,7 +90,16 @@ def plan_import(found: Found, before: Baseline, stations: list[dict[str, Any]], 
         notes.append(
             "Spells without a `unit` cannot be matched with the record, so they must be of other units or times."
         )
-    return Outcome(rows, tally, _changes(earlier, merged), notes)
+    return Outcome(rows, new, tally, _changes(earlier, merged), notes)
+
+
+def with_rows(old: Rows, new: Rows, now: float, notes: list[str]) -> tuple[Rows, Counter[str]]:
+    """Return the imported history after one more import, and the tally of that one's rows."""
+    try:
+        rows, tally = absorb(old, new, now)
+    except Conflict as error:
+        raise InputError(str(error)) from None
+    return replace(rows, installations=without_forgotten_removals(rows.installations, notes)), tally
 
 
 def _without_idle_notes(new: Rows, old: Rows, watched: History, notes: list[str]) -> Rows:

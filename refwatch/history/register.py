@@ -18,23 +18,30 @@ from collector.history import corrected
 from collector.record.installation import Installation
 from collector.record.models import is_one_model, may_be_one_model, spelling_in
 from collector.record.plan import Plan
-from collector.record.register import BY_CONFIG, MOVES, Correction, Edit
+from collector.record.register import BY_CONFIG, MOVES, VERDICTS, Correction, Edit
 from collector.record.station import StationState
+from refwatch.history import rulings, withdrawals
+from refwatch.history.corrections import Change
 from refwatch.history.effect import Totals, effect
 
-Build = Callable[[sqlite3.Connection], Correction]
+Build = Callable[[sqlite3.Connection], Correction | Change]
 
 
 def make(db: sqlite3.Connection, plan: Plan, build: Build, act: Act, *, dry_run: bool = False) -> dict[str, Any]:
     """Store a correction, wholly or not at all, and return it with its effect. A dry run stores nothing."""
-    correction, keep = build(db), False
+    built, keep = build(db), False
+    correction = built.correction if isinstance(built, Change) else built
     before = Totals.of(db, correction)
     db.execute("SAVEPOINT correction")
     try:
         entry = register.append(db, correction, act.time, act.actor, actions.note_of(act))
+        if isinstance(built, Change):
+            built.write(db, entry)
         amendments.bring_up_to_date(db, plan, correction.touches, act.time)
-        actions.log(db, act, "correct", f"{entry.id}: {correction.summary}")
-        document = entry.as_json() | {"dry_run": dry_run, "effect": effect(before, Totals.of(db, correction))}
+        if correction.kind not in VERDICTS:  # those are logged one by one
+            actions.log(db, act, "correct", f"{entry.id}: {correction.summary}")
+        changes = effect(before, Totals.of(db, correction), only_changes=correction.whole)
+        document = entry.as_json() | {"dry_run": dry_run, "effect": changes}
         keep = not dry_run
     finally:
         if db.in_transaction:  # a full disk has already undone it all
@@ -144,7 +151,7 @@ def edit(db: sqlite3.Connection, which: str, changes: dict[str, str | None], now
     return Correction("edit", summary, target.station, (key,), number=number, edit=given, touches=touches)
 
 
-def undo(db: sqlite3.Connection, number: int) -> Correction:
+def undo(db: sqlite3.Connection, number: int) -> Correction | Change:
     known = register.read(db)
     if number in known.taken_back:
         raise InputError(f"correction {number} has been taken back already")
@@ -156,7 +163,12 @@ def undo(db: sqlite3.Connection, number: int) -> Correction:
         if said.kind in MOVES and later.correction.kind in MOVES and _subjects(said) & _subjects(later.correction):
             raise InputError(f"correction {later.id} ({later.correction.summary}) builds on it; take that back first")
     touches = said.touches + _holding(db, {each.upper() for each in said.serials or ()})
-    return replace(said, kind="undo", summary=f"take back {number} ({said.summary})", number=number, touches=touches)
+    undone = replace(said, kind="undo", summary=f"take back {number} ({said.summary})", number=number, touches=touches)
+    if said.kind in ("import", "withdraw"):
+        return Change(undone, lambda db, _: withdrawals.import_afresh(db))
+    if said.kind in (*VERDICTS, "rejudge"):
+        return Change(undone, lambda db, undoing: rulings.take_back(db, entry, undoing))
+    return undone
 
 
 def _subjects(said: Correction) -> set[str]:

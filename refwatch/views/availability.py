@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from collector.clock import HOUR
 from collector.intervals import Interval, difference, intersection, length, union
-from collector.record import maintenance
 from collector.record.archived import Archived
 from collector.record.blindness import Blindness
 from collector.record.installation import Stint
@@ -97,7 +96,7 @@ def _unexcused(outage: Outage, blindness: Blindness, plan: Plan, period: Interva
     if evidence.down_after is None and outage.end is not None and outage.cause in _EXCUSED:
         return []  # as the release that recorded it has reported it
     start, end = span_of(outage, (period[0] - 2 * margin, period[1] + 2 * margin))
-    excused = maintenance.during(plan.maintenance, outage.station, start, end)
+    excused = plan.planned(outage.station, start, end)
     excused += intersection(evidence.unwatched, [(start, end)])
     excused += blindness.during(evidence.paths, start, end, outage.silent_since)
     return [

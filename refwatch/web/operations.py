@@ -11,13 +11,14 @@ from pydantic import StrictInt, ValidationError
 
 from adapters.errors import InputError
 from adapters.settings import Table
-from adapters.storage import actions, orders, set_aside
+from adapters.storage import actions, orders, set_aside, verdicts
 from adapters.storage.actions import Act
 from collector.clock import iso
 from collector.record.maintenance import Every, Maintenance
+from collector.record.outage import Outage
 from refwatch.config.load import explain
 from refwatch.config.windows import Timezone, check_window, parse_edge
-from refwatch.history import corrections
+from refwatch.history import corrections, register, rulings
 from refwatch.views.outages import maintenance_windows
 from refwatch.web.access import PAGE_HEADER
 from refwatch.web.api import outage_named
@@ -107,8 +108,13 @@ async def _end(request: web.Request, table: Literal["silences", "maintenance"]) 
 async def give_verdict(request: web.Request) -> web.Response:
     body, known = await read_body(request, Verdict), await outage_named(request, request.match_info["id"])
     cause = None if body.cause is None else corrections.parse_cause(body.cause)
-    outage = await perform(request, body, lambda db, act: corrections.judge(db, known.id, cause, act))
-    return web.json_response(outage.as_json())
+    plan = request.app[DAEMON].monitor.config.plan()
+
+    def judge(db: sqlite3.Connection, act: Act) -> Outage:
+        register.make(db, plan, lambda db: rulings.give_verdicts(db, [known.id], cause), act)
+        return verdicts.find_outage(db, known.id)
+
+    return web.json_response((await perform(request, body, judge)).as_json())
 
 
 @routes.post("/api/v1/alerts/{fingerprint}/acknowledge")

@@ -1,4 +1,4 @@
-"""/api/v1: corrections to who was where."""
+"""/api/v1: corrections to the record."""
 
 import sqlite3
 from collections.abc import Callable
@@ -10,9 +10,11 @@ from adapters.errors import InputError
 from adapters.storage.actions import Act
 from collector.record.plan import Plan
 from collector.record.register import Correction
-from refwatch.history import register
+from refwatch.history import register, rulings, withdrawals
+from refwatch.history.corrections import Change, parse_cause
 from refwatch.views import Document
 from refwatch.views.corrections import entry_documents, installation_documents
+from refwatch.views.imports import import_documents
 from refwatch.web.base import DAEMON
 from refwatch.web.operations import Noted, perform, read_body
 
@@ -26,6 +28,10 @@ _KEYS = {
     "forget": ({"station"}, set()),
     "same": ({"serial", "to"}, set()),
     "edit": ({"installation"}, {"model", "serial", "group", "start", "end"}),
+    "confirm": ({"outages"}, set()),
+    "reclassify": ({"outages", "cause"}, set()),
+    "rejudge": (set(), {"windows"}),
+    "withdraw": ({"imports"}, set()),
 }
 
 
@@ -34,7 +40,9 @@ class Trial(Noted):
 
 
 class NewCorrection(Trial):
-    kind: Literal["rename", "retire", "resume", "forget", "same", "edit"]
+    kind: Literal[
+        "rename", "retire", "resume", "forget", "same", "edit", "confirm", "reclassify", "rejudge", "withdraw"
+    ]
     station: str = ""
     to: str = ""
     on: str | None = None
@@ -44,8 +52,12 @@ class NewCorrection(Trial):
     group: str | None = None
     start: str | None = None
     end: str | None = None
+    outages: list[str] = []
+    cause: str = ""
+    windows: bool = True
+    imports: list[int] = []
 
-    def build(self, db: sqlite3.Connection, plan: Plan, now: float) -> Correction:
+    def build(self, db: sqlite3.Connection, plan: Plan, now: float) -> Correction | Change:
         needed, optional = _KEYS[self.kind]
         given = self.model_dump(exclude_unset=True, exclude_none=True, exclude={"kind", "note", "dry_run"})
         for key in sorted(needed - given.keys()):
@@ -65,10 +77,18 @@ class NewCorrection(Trial):
                 return register.same(db, given["serial"], self.to)
             case "edit":
                 return register.edit(db, self.installation, given, now)
+            case "confirm":
+                return rulings.give_verdicts(db, self.outages, None)
+            case "reclassify":
+                return rulings.give_verdicts(db, self.outages, parse_cause(self.cause))
+            case "rejudge":
+                return rulings.rejudge(db, plan, now, windows=self.windows)
+            case "withdraw":
+                return withdrawals.withdraw(db, self.imports)
 
 
 async def _make(
-    request: web.Request, body: Trial, build: Callable[[sqlite3.Connection, Plan, float], Correction]
+    request: web.Request, body: Trial, build: Callable[[sqlite3.Connection, Plan, float], Correction | Change]
 ) -> web.Response:
     if request.query:  # `?dry_run=true` must not be passed over
         raise InputError("this route takes no query; give dry_run in the body")
@@ -84,6 +104,11 @@ async def _make(
 async def list_installations(request: web.Request) -> web.Response:
     found = await request.app[DAEMON].monitor.read(lambda db: installation_documents(db, request.query.get("station")))
     return web.json_response({"installations": found})
+
+
+@routes.get("/api/v1/imports")
+async def list_imports(request: web.Request) -> web.Response:
+    return web.json_response({"imports": await request.app[DAEMON].monitor.read(import_documents)})
 
 
 @routes.get("/api/v1/corrections")

@@ -10,12 +10,12 @@ from adapters.storage.schema import migrate
 from collector.alerts.book import Alert
 from collector.alerts.degradation import Trend
 from collector.alerts.notifier import Thread
-from collector.history.rows import FailureRow, InstallationRow, SpellRow
+from collector.history.rows import FailureRow, InstallationRow, Rows, SpellRow
 from collector.record.blindness import BlindPeriod
 from collector.record.changes import Verdict
 from collector.record.installation import Installation, Stint
 from collector.record.maintenance import Maintenance
-from collector.record.outage import Evidence
+from collector.record.outage import Evidence, Outage
 from collector.record.problems import Problem
 from collector.record.register import Correction
 from collector.record.station import StationState
@@ -28,8 +28,10 @@ _DATACLASSES = {
     "imported_failures": FailureRow,
     "imported_spells": SpellRow,
     "imported_stays": InstallationRow,
+    "import_parts": Rows,
     "installations": Installation,
     "outages.evidence": Evidence,
+    "rulings": Outage,
     "state.problems": Problem,
     "state.reload_answer": Answer,
     "state.trends": Trend,

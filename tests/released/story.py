@@ -135,7 +135,7 @@ async def live(folder):
             said[f"DELETE {kind}"] = await call(daemon, "DELETE", f"{kind}/2")
         edit = {"kind": "edit", "installation": "A", "model": "GR30"}
         said["POST corrections"] = await call(daemon, "POST", "corrections", edit)
-        said["DELETE corrections"] = await call(daemon, "DELETE", "corrections/1")
+        said["DELETE corrections"] = await call(daemon, "DELETE", f"corrections/{said['POST corrections']['id']}")
         said["POST reload"] = await call(daemon, "POST", "reload")
     config = ["--config", folder / "refwatch.toml"]
     for name, text in _FILES.items():

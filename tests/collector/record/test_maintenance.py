@@ -66,7 +66,7 @@ def test_each_config_holds_from_its_edit_to_the_next(edits):
         known = revised(known, configured, now)
         periods.append((configured, now, now := now + hours * HOUR))
     for configured, *period in periods:
-        assert during(known, "A", *period) == during(configured, "A", *period)
+        assert Plan(maintenance=known).planned("A", *period) == Plan(maintenance=configured).planned("A", *period)
 
 
 def solar(stations="A", sleepers=""):
