@@ -2,6 +2,7 @@
 
 from simulators.faults import Fault
 from simulators.fleet import Fleet
+from simulators.rinex import Archive
 from simulators.server import serve
 
-__all__ = ["Fault", "Fleet", "serve"]
+__all__ = ["Archive", "Fault", "Fleet", "serve"]

@@ -19,6 +19,9 @@ Kind = Literal[
     "expired_session",
     "slow_reply",
     "garbled_reply",
+    "upload_stall",
+    "firmware_update",
+    "fading_antenna",
     "ageing_battery",
     "failing_fan",
     "bad_batch",
@@ -50,6 +53,7 @@ class Fault:
     reported: bool = False  # hardware_failure: an MQTT station says "failed" instead of falling silent
     replaced: bool = False  # hardware_failure: another unit comes back, not the repaired one
     # ageing_battery: the time to sag to 10.5 V. failing_fan: to add 35 °C. bad_batch: a unit's mean life.
+    # fading_antenna: to lose 4 dB.
     pace: float = 60 * DAY
     offset: float = -HOUR  # wrong_clock, stepping_clock: what the clock shows, less the true time
     every: float = DAY  # stepping_clock: the time between steps. solar_nights: from one night to the next.

@@ -8,6 +8,7 @@ from adapters.sources.mqtt import MqttSettings
 from adapters.sources.nmea import NmeaSettings
 from adapters.sources.novatel import NovatelSettings
 from adapters.sources.ntrip import NtripSettings
+from adapters.sources.rinex import RinexSettings
 from adapters.sources.septentrio import SeptentrioSettings
 from adapters.sources.snmp import SnmpSettings
 from adapters.sources.spider import SpiderSettings
@@ -31,5 +32,6 @@ FEEDS: dict[str, type[SourceSettings]] = {
     "edge": EdgeSettings,
     "json": JsonFeedSettings,
     "mqtt": MqttSettings,
+    "rinex": RinexSettings,
     "spider": SpiderSettings,
 }

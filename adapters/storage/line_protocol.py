@@ -8,6 +8,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from adapters.rinex.days import Day
+from collector.clock import DAY
 from collector.reading import LABELS, MEASURES
 from collector.record.changes import Stamped
 from collector.record.outage import Cause, Outage
@@ -46,6 +48,17 @@ def outage_line(outage: Outage, now: float) -> str:
     }
     # Points with the same tags and time are one point, and a backlog brings many outages of a station at once.
     return line("outage", {"station": outage.station, "cause": outage.cause}, fields, now + (number - 1) % 1000 / 1000)
+
+
+def day_lines(day: Day) -> list[str]:
+    """Dated at the day's start, so that a file which comes later overwrites the day's points."""
+    time, tags = day.day * DAY, {"station": day.station}
+    fields = {"completeness": day.completeness, "lateness_s": day.lateness_s, "files": day.files}
+    lines = [line("rinex_day", tags, fields, time)]
+    for each in day.signals:
+        values = {name: getattr(each, name) for name in ("observations", "cn0_dbhz", "multipath_m", "slips")}
+        lines.append(line("rinex_signal", tags | {"system": each.system, "signal": each.signal}, values, time))
+    return lines
 
 
 def estimate_line(estimate: Mapping[str, Any], now: float) -> str:

@@ -26,6 +26,9 @@ ALERT_NAMES = (
     "ExcursionForecast",
     "OutboxFilling",
     DELIVERY_FAILING,
+    "DataMissing",
+    "SignalDegraded",
+    "InventoryMismatch",
 )
 LABEL_NAMES = ("alertname", "severity", "station", "group", "source", "quantity", "destination")
 

@@ -100,7 +100,7 @@ def _station_down(record: Record, station: Station, now: float) -> Findings:
         text = "It has never given a reading. Check its address with `refwatch probe`, or the feed that speaks for it."
     else:
         return
-    down_after = record.plan.rules.down_after
+    down_after = station.rules.down_after
     doubtful = watched <= 2 * down_after and bool(record.doubtful_paths.intersection(paths))
     hidden = record.blindness.hides(paths, outage.silent_since if outage else None)
     excused = doubtful or hidden or station.in_maintenance(now)

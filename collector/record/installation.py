@@ -1,6 +1,7 @@
 """Which unit stood at a station, and when it was seen to work."""
 
 import math
+import re
 from dataclasses import dataclass, field
 
 from collector.intervals import Interval
@@ -11,6 +12,12 @@ UNKNOWN_MODEL = "unknown model"
 
 def unit_name(model: str | None, serial: str) -> str:
     return f"{model or UNKNOWN_MODEL} {serial}".upper()
+
+
+def is_one_serial(first: str | None, second: str | None) -> bool:
+    """Whether both are known, and differ only in case, spaces, hyphens or leading zeros."""
+    keys = {serial and re.sub(r"[\s_-]", "", serial).upper().lstrip("0") for serial in (first, second)}
+    return len(keys) == 1 and None not in keys
 
 
 @dataclass(slots=True)
@@ -26,6 +33,7 @@ class Installation:
     entry_age_s: float | None = None  # by its uptime counter, at first contact
     in_service_since: float | None = None
     reported_model: str | None = None
+    serial_from_header: bool = False  # so any other source's word replaces it
     listed_model: str | None = None  # what the config said when it began
     continues: bool = False  # no swap began it, only another model or group in the config
     doubles: str | None = None  # the key of a deleted station that has the same `in_service_since` hours

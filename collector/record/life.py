@@ -31,6 +31,7 @@ def is_degraded(station: Station) -> bool:
 def forget_mere_answers(station: Station) -> None:
     """Put a station back to waiting if format 1 took answers for life there, though it never gave a reading."""
     state = station.state
-    if station.open_outage is None and not any(has_given_reading(state, source) for source in state.latest):
+    heard = state.archive or any(has_given_reading(state, source) for source in state.latest)
+    if station.open_outage is None and not heard:
         state.last_alive = state.heard_at = None
         state.heard_by_path = {}

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from collector.clock import iso, spoken_duration
 from collector.intervals import Interval, union
 from collector.record.counter import Counts, Proof, prove
+from collector.record.coverage import Coverage
 from collector.record.plan import Rules
 
 
@@ -67,6 +68,7 @@ class Evidence:
     pauses: list[Pause] = field(default_factory=list)
     amendment: Amendment | None = None
     unwatched_s: float = 0.0
+    files: Coverage | None = None
 
     @property
     def unwatched(self) -> list[Interval]:
@@ -137,6 +139,8 @@ class Outage:
         """The part of the gap that counts as service."""
         if self.end is None or self.evidence.swapped:
             return 0.0
+        if self.evidence.files and self.operator_cause is None and self.cause in (Cause.LINK, Cause.UNKNOWN):
+            return self.proven_s
         if self.cause is Cause.LINK:
             return max(0.0, self.end - self.start)
         return self.proven_s if self.cause in _COUNTS_PROVEN_HOURS else 0.0
@@ -158,7 +162,8 @@ class Outage:
 def judge(outage: Outage, rules: Rules) -> None:
     """Set the outage's automatic cause, reason and proven seconds, and whether its excuse has run out."""
     proof = _proof(outage, rules)
-    outage.proven_s = proof.seconds if proof else 0.0
+    logged = outage.evidence.files.ran_s if outage.evidence.files and outage.end is not None else 0.0
+    outage.proven_s = max(logged, proof.seconds if proof else 0.0)
     if (amendment := outage.evidence.amendment) and amendment.repeats:
         verdict = Cause.UNKNOWN, f"the same failure as {amendment.repeats}"
     elif outage.evidence.reported:
@@ -177,7 +182,9 @@ def judge(outage: Outage, rules: Rules) -> None:
 
 
 def _unproven(outage: Outage, seconds: float) -> float:
-    """Return so many seconds of the silence, or fewer where the counter vouches for the rest."""
+    """Return so many seconds of the silence, or fewer where the counter or the files vouch for the rest."""
+    if files := outage.evidence.files:
+        seconds = min(seconds, files.unexplained_s)
     return seconds if outage.end is None else min(seconds, outage.end - outage.start - outage.proven_s)
 
 
@@ -187,6 +194,8 @@ def _proof(outage: Outage, rules: Rules) -> Proof | None:
         return None
     gap = outage.end - outage.start
     proof = prove(evidence.counts_before, evidence.counts_after, outage.start, outage.end)
+    if evidence.files and evidence.files.only_source:
+        return proof
     if gap <= rules.down_after and (proof is None or proof.counter != "reset"):
         return Proof("ran", gap)  # the readings were only held up on their way
     return proof
@@ -204,9 +213,10 @@ def _excuse(evidence: Evidence) -> tuple[Cause, str] | None:
 
 def _swap_verdict(evidence: Evidence, rules: Rules) -> tuple[Cause, str]:
     explained = evidence.began_in_maintenance or evidence.unwatched_s > evidence.watched_s or _excuse(evidence)
-    if evidence.watched_s <= (rules.failure_after if explained else rules.swap_within):
+    silent = min(evidence.watched_s, evidence.files.unexplained_s) if evidence.files else evidence.watched_s
+    if silent <= (rules.failure_after if explained else rules.swap_within):
         return Cause.REPLACED, "back with another serial number"
-    return Cause.FAILURE, f"back with another serial number after {spoken_duration(evidence.watched_s)}"
+    return Cause.FAILURE, f"back with another serial number after {spoken_duration(silent)}"
 
 
 def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple[Cause, str]:
@@ -214,10 +224,11 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
     excuse = _excuse(evidence)
     if evidence.unwatched_s > evidence.blind_s and evidence.watched_s <= rules.down_after:
         excuse = Cause.MAINTENANCE, "the station was retired, unlisted or on record under another id"
-    if proof and proof.counter == "ran":
+    counted = proof is not None and proof.counter == "ran"
+    if counted or (evidence.files and evidence.files.ran_through):
         if excuse and evidence.watched_s <= rules.down_after:
             return excuse
-        return Cause.LINK, "the receiver ran through the gap"
+        return Cause.LINK, "the receiver ran through the gap" if counted else "its files show that the receiver ran"
     asleep = evidence.maintenance_s > 0 and evidence.watched_s <= 2 * rules.down_after
     if evidence.low_power and not (asleep and excuse):
         return Cause.POWER, "low voltage or on battery before it went silent"
@@ -231,4 +242,7 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
         return excuse
     if proof:
         return Cause.RESTART, f"back, with its uptime counter {proof.counter}"
+    if evidence.files and outage.end is not None:
+        ran = evidence.files.ran_s
+        return Cause.UNKNOWN, f"its files cover {spoken_duration(ran)} of the gap" if ran else "a gap in its files"
     return Cause.UNKNOWN, "still silent" if outage.end is None else "back, with no uptime counter to say why"

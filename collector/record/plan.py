@@ -41,6 +41,7 @@ class Plan:
     group_limits: dict[str, Limits] = field(default_factory=dict)
     max_stations: int = 20_000
     relays: frozenset[str] = frozenset()  # casters and their mountpoints
+    archives: frozenset[str] = frozenset()  # the feeds that bring files
     outage_tag: str = ""  # stands before the number in new outage ids, after a restore
     models: tuple[str, ...] = ()  # one spelling of each, which the record fills in
 

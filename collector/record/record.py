@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from collector.clock import Clock
 from collector.reading import Origin, Reading
-from collector.record import life, listing
+from collector.record import filing, life, listing
+from collector.record.archive import File
 from collector.record.blindness import DAEMON, Blindness, BlindPeriod
 from collector.record.changes import Changes
 from collector.record.counter import Counts
@@ -110,11 +111,7 @@ class Record:
 
     def observe(self, origin: Origin, reading: Reading) -> None:
         now = self._awake()
-        if not self.station_named(reading.station) and len(self.stations) >= self.plan.max_stations:
-            raise RefusedReading(
-                f"{reading.station}: a new station would exceed max_stations = {self.plan.max_stations}"
-            )
-        station = self._station(reading.station, now)
+        station = self._admitted(reading.station, now)
         if reading.station != station.id:
             reading = replace(reading, station=station.id)
         self.timeline.observe(station, origin, reading, now)
@@ -124,6 +121,21 @@ class Record:
         station = self.station_named(station_id)
         if station and not station.pause:
             self.timeline.answered(station, origin, self._awake())
+
+    def take_file(self, feed: str, station_id: str, file: File, looks_every: float = 0.0) -> Station:
+        """Take an observation file from a feed that is searched every so many seconds, and return its station."""
+        now = self._awake()
+        station = self._admitted(station_id, now)
+        if station.state.archive is None:
+            filing.take_over(self.timeline, self.stations.values(), file)
+        filing.take_file(self.timeline, station, feed, file, now, looks_every)
+        return station
+
+    def note_completeness(self, station_id: str, day: int, share: float) -> None:
+        """Note what share of a day's epochs the station's files hold."""
+        if (station := self.station_named(station_id)) and (archive := station.state.archive):
+            archive.note_completeness(day, share)
+            self.timeline.changes.stations[station.id] = station.state
 
     def tick(self) -> None:
         now = self._awake()
@@ -139,7 +151,10 @@ class Record:
                     last_heard[path].append(time)
                 elif (due := station.due_since(time, now)) < now:  # one that sleeps by plan says nothing of the path
                     last_heard[path].append(due)
-        self.doubtful_paths = {p for p, heard in last_heard.items() if self.blindness.weigh(p, heard, now, down_after)}
+        paces = filing.paces(self.stations.values(), last_heard)
+        self.doubtful_paths = {
+            p for p, heard in last_heard.items() if self.blindness.weigh(p, heard, now, paces.get(p, down_after))
+        }
         for station in self.stations.values():
             self.timeline.tick(station, now)
 
@@ -176,6 +191,11 @@ class Record:
         changes.keys = self.roster.keys.copy()
         self.blindness.changed.clear()
         return changes
+
+    def _admitted(self, station_id: str, now: float) -> Station:
+        if not self.station_named(station_id) and len(self.stations) >= self.plan.max_stations:
+            raise RefusedReading(f"{station_id}: a new station would exceed max_stations = {self.plan.max_stations}")
+        return self._station(station_id, now)
 
     def _station(self, station_id: str, now: float) -> Station:
         if (station := self.roster.find(station_id)) is None:
@@ -227,6 +247,8 @@ class Record:
             state.heard_by_path = {path: time + seconds for path, time in state.heard_by_path.items()}
             if state.heard_at is not None:
                 state.heard_at += seconds
+            if state.archive:
+                state.archive.heard_at += seconds
             for clock in state.clocks.values():
                 clock.shift(seconds)
             state.pauses = [_shifted(pause, seconds, state.last_alive) for pause in state.pauses]

@@ -17,7 +17,7 @@ class Returns:
 
     def note(self, station: Station, outage: Outage) -> list[tuple[Station, Outage]]:
         """Note an outage that has ended. Return it and others that began and ended with it, if they are enough."""
-        evidence, end, within = outage.evidence, outage.end or 0.0, 2 * station.rules.down_after
+        evidence, end, within = outage.evidence, outage.end or 0.0, 2 * station.plan.rules.down_after
         if evidence.watched_s <= station.rules.failure_after or evidence.swapped or evidence.reported:
             return []
         while self._recent and abs(end - (self._recent[0][1].end or 0.0)) > within:

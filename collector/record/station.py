@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from collector.reading import POLLED, PUSHED, Reading, Status
+from collector.reading import LABELS, POLLED, PUSHED, Reading, Status
 from collector.record import latest
+from collector.record.archive import FIRST_FILE_S, Archive
 from collector.record.blindness import entrance
 from collector.record.counter import Counts
-from collector.record.installation import UNKNOWN_MODEL, Installation, Stint
+from collector.record.installation import UNKNOWN_MODEL, Installation, Stint, is_one_serial
 from collector.record.latest import VALUES, Latest
 from collector.record.models import spelling_in
 from collector.record.outage import Cause, Evidence, Outage, Pause
@@ -72,6 +73,7 @@ class StationState:
     dropped: bool = False  # not heard since then
     renames: str | None = None  # the key of the deleted station whose block its own looks like
     pauses: list[Pause] = field(default_factory=list)
+    archive: Archive | None = None
 
 
 @dataclass(slots=True)
@@ -99,7 +101,20 @@ class Station:
     @property
     def rules(self) -> Rules:
         """The pace at which this station is judged."""
-        return self.plan.rules
+        plan, state = self.plan, self.state
+        if state.archive and self.has_only_files:
+            return replace(plan.rules, down_after=state.archive.patience_s)
+        if plan.archives and not (state.latest or self.own_plan.sources or plan.feeds - plan.relays - plan.archives):
+            return replace(plan.rules, down_after=max(plan.rules.down_after, FIRST_FILE_S))
+        return plan.rules
+
+    @property
+    def has_only_files(self) -> bool:
+        """Whether nothing speaks for the station but its archive."""
+        archive, heard = self.state.archive, self.state.heard_by_path
+        if archive is None or self.own_plan.sources:
+            return False
+        return not any(path != archive.feed and self.is_served_by(path) for path in heard)
 
     @property
     def group(self) -> str:
@@ -121,12 +136,22 @@ class Station:
         """Whether a correction makes this serial the present unit's, though the record has another."""
         if not (self.register.entries and self.installations):
             return False
+        model, known = self.registered_unit
+        told, stored = self.register.serial(model, serial) or "", self.installations[-1].serial or ""
+        return told.upper() == (known or "").upper() and serial.upper() != stored.upper()
+
+    @property
+    def registered_unit(self) -> tuple[str | None, str | None]:
+        """The present unit's model and serial, after corrections."""
         unit = self.installations[-1]
         edit = self.register.edits.get((self.key, unit.number), _NO_EDIT)
-        told, known = (
-            self.register.serial(edit.model or unit.model, s) or "" for s in (serial, edit.serial or unit.serial)
-        )
-        return told.upper() == known.upper() and serial.upper() != (unit.serial or "").upper()
+        model = edit.model or unit.model
+        return model, self.register.serial(model, edit.serial or unit.serial)
+
+    @property
+    def keys(self) -> list[str]:
+        """Those of all the records that are shown under its id. Its own comes last."""
+        return [*(key for key in self.register.keys_of(self.id) if key != self.key), self.key]
 
     @property
     def limits(self) -> Limits:
@@ -208,7 +233,23 @@ class Station:
 
     @property
     def reading(self) -> Reading | None:
-        """All that the sources have last said, as one reading."""
+        """All that the sources have last said, as one reading, with what only a file's header gives."""
+        reading, archive = self._said, self.state.archive
+        if archive is None or not self.is_in_newest_file:
+            return reading
+        reading = reading or Reading(self.id, archive.end)
+        return replace(reading, **{name: getattr(reading, name) or getattr(archive.equipment, name) for name in LABELS})
+
+    @property
+    def is_in_newest_file(self) -> bool:
+        """Whether the newest file is of the present unit, and not from before a swap."""
+        archive, units = self.state.archive, self.installations
+        if archive is None or len(units) < 2 or archive.period[0] >= units[-1].first_seen:
+            return archive is not None
+        return is_one_serial(archive.equipment.serial, units[-1].serial)
+
+    @property
+    def _said(self) -> Reading | None:
         sources = self.sources
         if len(sources) < 2:
             return replace(sources[0].reading, time=sources[0].time) if sources else None

@@ -8,12 +8,13 @@ from copy import deepcopy
 from dataclasses import replace
 
 from collector.clock import HOUR
-from collector.intervals import difference, intersection, length, union
+from collector.intervals import Interval, difference, intersection, length, union
 from collector.reading import Origin, Reading
 from collector.record import dating, latest, life, listing, power, serials, units
 from collector.record.blindness import Blindness
 from collector.record.changes import Changes, Stamped, Verdict
 from collector.record.counter import Count, count_after, kept_running, stopped_only_in, was_reset
+from collector.record.coverage import Coverage, covered
 from collector.record.installation import Stint
 from collector.record.maintenance import during
 from collector.record.outage import Amendment, Cause, Evidence, Outage, judge
@@ -77,6 +78,53 @@ class Timeline:
         if amendment != outage.evidence.amendment:
             outage.evidence.amend(amendment)
             self._judge(station, outage, now, changed=True)
+
+    def cover(self, station: Station, runs: list[Interval], now: float) -> None:
+        """Judge again each outage in which a file has these runs of epochs."""
+        for outage in filter(None, [*station.outages, station.open_outage]):
+            if runs[0][0] < (now if outage.end is None else outage.end) and runs[-1][1] > outage.start:
+                known = outage.evidence.files
+                self._cover(station, outage, runs, now)
+                if outage.evidence.files != known:
+                    self._judge(station, outage, now, changed=True)
+
+    def log(self, station: Station, header: Reading, run: Interval, swapped: bool, now: float) -> None:
+        """Take a run of epochs as the sign of life of a station that has only files."""
+        state, pause, (start, end) = station.state, station.plan.rules.down_after, run
+        state.failure_reports.clear()
+        if state.last_alive is not None:
+            start = max(start, state.last_alive)
+            if station.open_outage and start - state.last_alive <= pause and not swapped:
+                start = end  # no epoch is missing: it is this file that was late
+            elif start - state.last_alive > pause and not station.open_outage:
+                self._open(station, state.last_alive)
+            self._advance(station, "", None, swapped, start, now)
+        if swapped or not station.installations:
+            self._install(station, header, start, now)
+            self.name_unit(station, header, now, swapped=swapped)
+        elif station.relisted_as:
+            units.relist(station, start, self.changes)
+            self.revision += 1
+        self._credit(station, start, end)
+        state.last_alive, state.stamped_by_sender = end, True
+
+    def swap(self, station: Station, header: Reading, old_unit_seen: float, now: float) -> None:
+        """Begin the unit that a header shows, at the last outage if that may have brought it."""
+        if not self._swapped_earlier(station, header, old_unit_seen, now) and (alive := station.state.last_alive):
+            self._advance(station, "", None, True, alive, now)
+            self._install(station, header, alive, now)
+        self.name_unit(station, header, now, swapped=True)
+
+    def name_unit(self, station: Station, header: Reading, now: float, *, swapped: bool = False) -> None:
+        if units.describe_by_header(station, header, self.changes, swapped=swapped):
+            self.revision += 1
+            self._trace(station, now)
+
+    def _cover(self, station: Station, outage: Outage, runs: list[Interval], now: float) -> None:
+        if archive := station.state.archive:
+            span, evidence = (outage.start, now if outage.end is None else outage.end), outage.evidence
+            pause = station.plan.rules.down_after
+            evidence.files = covered(evidence.files, runs + archive.runs, archive, span, outage.end is None, pause)
 
     def _take(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
         state, source = station.state, origin.source
@@ -230,6 +278,7 @@ class Timeline:
     def _open(self, station: Station, start: float) -> Outage:
         evidence = Evidence(station.paths, dict(station.state.counts), low_power=power.was_low(station, start))
         evidence.down_after = station.rules.down_after
+        evidence.files = Coverage(only_source=True) if station.has_only_files else None
         station.open_outage = station.new_outage(start, None, evidence)
         self.changes.stations[station.id] = station.state
         return station.open_outage
@@ -376,6 +425,7 @@ class Timeline:
         evidence, was = outage.evidence, outage.cause
         verdict, review = (outage.automatic_cause, outage.reason), (evidence.outlasted, evidence.blind_period)
         self._measure_silence(station, outage, now)
+        self._cover(station, outage, [], now)
         evidence.moved_to = self.whereabouts.moved_to(station, outage) or evidence.moved_to
         judge(outage, station.rules)
         if outage.automatic_cause not in (Cause.BLIND, Cause.POWER):

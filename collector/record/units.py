@@ -19,7 +19,7 @@ def note_serial(station: Station, source: str, reading: Reading, time: float) ->
     serials = station.state.serials
     serial = reading.serial
     if serial is None:
-        if serials.keys() - {_CONFIG} or station.own_plan.serial is None:
+        if has_serial_source(station) or station.own_plan.serial is None:
             return None
         source, serial = _CONFIG, station.own_plan.serial
     before = serials.get(source)
@@ -32,7 +32,23 @@ def note_serial(station: Station, source: str, reading: Reading, time: float) ->
 
 def listed_serial(station: Station) -> str | None:
     """Return the config's serial, unless a source gives one."""
-    return None if station.state.serials.keys() - {_CONFIG} else station.own_plan.serial
+    return None if has_serial_source(station) else station.own_plan.serial
+
+
+def has_serial_source(station: Station) -> bool:
+    return bool(station.state.serials.keys() - {_CONFIG})
+
+
+def describe_by_header(station: Station, header: Reading, changes: Changes, *, swapped: bool = False) -> bool:
+    """Copy a file's model and serial to the present unit where it has none, or the serial of one just `swapped` in."""
+    unit = station.installations[-1]
+    before = replace(unit)
+    if header.serial and (swapped or unit.serial is None):
+        unit.serial, unit.serial_from_header = header.serial, True
+    unit.model = unit.model or (header.model and (spelling_in(station.plan.models, header.model) or header.model))
+    if unit != before:
+        changes.installations[station.id, unit.number] = unit
+    return unit != before
 
 
 def install(station: Station, reading: Reading, time: float, changes: Changes) -> None:
@@ -55,7 +71,7 @@ def relist(station: Station, time: float, changes: Changes) -> None:
     old = station.installations[-1]
     model, group = station.relisted_as or (old.model, old.named_group)
     new = Installation(station.id, old.number + 1, time, model, old.serial, group, continues=True)
-    new.reported_model = old.reported_model
+    new.reported_model, new.serial_from_header = old.reported_model, old.serial_from_header
     _add(station, new, changes)
 
 
@@ -76,10 +92,10 @@ def describe(station: Station, reading: Reading, time: float, changes: Changes) 
     """Copy the reading's serial, model and age to the present unit, where it has none yet. Return whether any was."""
     unit = station.installations[-1]
     changed = False
-    if reading.serial and reading.serial != unit.serial and station.state.serials.keys() - {_CONFIG}:
+    if reading.serial and reading.serial != unit.serial and has_serial_source(station):
         told_by_operator = station.state.serials.pop(_CONFIG, None) is not None
-        if unit.serial is None or told_by_operator:
-            unit.serial, changed = reading.serial, True
+        if unit.serial is None or told_by_operator or unit.serial_from_header:
+            unit.serial, unit.serial_from_header, changed = reading.serial, False, True
     if reading.model and unit.reported_model is None:
         unit.reported_model, changed = reading.model, True
         unit.model = unit.model or spelling_in(station.plan.models, reading.model) or reading.model
@@ -100,7 +116,8 @@ def apply_plan(station: Station, changes: Changes) -> None:
     if not station.state.followed and unit.number > 1 and may_be_one_model(unit.model, unit.reported_model or ""):
         unit.listed_model = plan.model  # a spare that named its own model, under format 1
     unit.model = unit.model or plan.model
-    unit.serial = unit.serial or listed_serial(station)
+    if (serial := listed_serial(station)) and (unit.serial is None or (unit.serial_from_header and unit.number == 1)):
+        unit.serial, unit.serial_from_header = serial, False
     model = plan.model if _is_another_model(plan.model, unit) else unit.model
     if model != unit.model or (plan.group or model) != (unit.named_group or model):
         station.relisted_as = model, plan.group

@@ -29,6 +29,10 @@ def simulate(
         float | None, typer.Option(min=0.05, max=3600, help="Seconds between readings. Default: 5.")
     ] = None,
     broker: Annotated[str | None, typer.Option(help="An mqtt:// URL to publish to. Default: a built-in one.")] = None,
+    archive: Annotated[Path | None, typer.Option(help="Keep the rinex stations' files in this folder.")] = None,
+    archive_days: Annotated[
+        int, typer.Option(min=0, max=3660, help="Begin --archive with this many past days, in daily files.")
+    ] = 0,
     config: Annotated[Path, typer.Option("--config", "-c", help="The config to write.")] = Path("simulated.toml"),
     truth: Annotated[Path | None, typer.Option(help="Write the ground truth here, as JSON, on stopping.")] = None,
     seconds: SecondsOption = None,
@@ -45,7 +49,7 @@ def simulate(
     from refwatch.cli.process import run_until_stopped
     from refwatch.harness.scenario import load_scenario
     from refwatch.harness.simulation import config_for, quick_timing, scaled_timing
-    from simulators import serve
+    from simulators import Archive, serve
 
     flags: dict[str, Any] = {"stations": stations, "via": via, "age_hours": age_hours, "seed": seed, "speed": speed}
     flags |= {"interval": interval and f"{interval:f}s", "faults": [_fault_table(text) for text in fault or []]}
@@ -56,15 +60,19 @@ def simulate(
         raise InputError(f"{config} exists and was not written by this command; name another with --config")
     if truth and (truth.is_dir() or not truth.parent.is_dir() or (scenario and truth.resolve() == scenario.resolve())):
         raise InputError(f"--truth: cannot write {truth}")  # better known now than after the run
+    if (archive and "rinex" not in "".join(plan.via)) or (archive_days and not archive):
+        raise InputError("an archive needs --archive FOLDER and stations that write it, as with --via spider+rinex")
     timing = scaled_timing(plan.interval, plan.speed) if scenario or speed else quick_timing(plan.interval)
     if seconds is None and plan.duration:
         seconds = plan.duration / plan.speed
     fleet = plan.fleet()
     started = fleet.commissioned + 3600 * plan.age_hours
     start_logging()
+    pace = (86400, 300) if archive_days else (60, 1)
+    files = Archive(fleet, archive, *pace, since=started - 86400 * archive_days) if archive else None
 
     async def main(stop: asyncio.Event) -> None:
-        async with serve(fleet, interval=plan.interval, broker=broker) as site:
+        async with serve(fleet, interval=plan.interval, broker=broker, archive=files) as site:
             document = {"data_dir": f"{config.stem}-data"} | timing | config_for(site)
             write_file(config, _WRITTEN_BY_US + tomli_w.dumps(document))
             say(f"Serving {plan.stations} simulated stations. Watch them with: refwatch run --config {config}")

@@ -1,7 +1,9 @@
 """What is allowed in a config, and probably not meant."""
 
+import importlib.util
 import time
 
+from adapters.extras import needs_extra
 from collector.record.models import is_one_model, spelling_in
 from refwatch.config.model import Config
 
@@ -16,6 +18,8 @@ def advice(config: Config) -> list[str]:
         notes.append("web.listen is off loopback without TLS, so tokens travel in the clear unless a proxy adds it.")
     if config.influxdb and (unused := config.influxdb.unused_credentials):
         notes.append(unused)
+    if any(feed.type == "rinex" for feed in config.feeds) and importlib.util.find_spec("hatanaka") is None:
+        notes.append(f"reading Hatanaka and .Z files {needs_extra('rinex')}")
     for station in config.stations:
         if station.in_service_since and station.in_service_since > time.time():
             notes.append(f"in_service_since of {station.id} is in the future, so it adds no hours.")

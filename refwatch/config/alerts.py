@@ -12,6 +12,7 @@ from collector.alerts.notifier import Pacing
 # In multiples of failures.down_after, which sets the pace at which a station can come and go.
 _STEADY_FOR = 2
 _FLAP_WINDOW = 24
+_SILENT_FILES = Inhibition({"alertname": "StationDown"}, {"alertname": "DataMissing"}, ["station"])
 
 Match = Annotated[dict[str, str], Field(min_length=1), AfterValidator(check_match)]
 
@@ -43,4 +44,4 @@ class Alerts(Table):
         )
 
     def inhibitions(self) -> list[Inhibition]:
-        return [Inhibition(rule.source, rule.target, rule.equal) for rule in self.inhibit]
+        return [_SILENT_FILES, *(Inhibition(rule.source, rule.target, rule.equal) for rule in self.inhibit)]

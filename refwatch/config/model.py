@@ -92,6 +92,7 @@ class Config(Table):
             stations=stations,
             feeds=relays.union(by_name(self.feeds)),
             relays=relays,
+            archives=frozenset(name for name, feed in by_name(self.feeds).items() if feed.type == "rinex"),
             maintenance=tuple(window.plan() for window in self.maintenance),
             limits=DEFAULT_LIMITS | self.limits.ranges(),
             group_limits={name: group.limits.ranges() for name, group in self.groups.items()},

@@ -23,7 +23,7 @@ from adapters.storage import (
 )
 from adapters.storage.broker_session import BrokerSession
 from adapters.storage.database import Database, load_state, save_state
-from collector.alerts import conditions
+from collector.alerts import archive, conditions
 from collector.alerts.book import AlertBook
 from collector.clock import Clock
 from collector.history.remarks import remarks
@@ -54,6 +54,7 @@ class Monitor:
         # For slow, pure work on plain arguments. `refwatch run` puts a worker process here.
         self.run_apart = _in_thread
         self.step_cpu_s = 0.0
+        self.files_taken = 0
         self.database = Database(config.data_dir)
         self.journal = Journal(self.database, self._collect)
         self.database.read(self._restore)
@@ -125,6 +126,7 @@ class Monitor:
                 self.problems.clear(problem.source, problem.station, problem.kind)
         findings = conditions.findings(self.record, self.problems, self.alerts, now)
         self.alerts.reconcile(conditions.NAMES, findings, now)
+        self.alerts.reconcile(archive.NAMES, archive.findings(self.record, now), now)
         self.step_cpu_s = time.thread_time() - began
         await self.journal.commit()
 

@@ -23,6 +23,7 @@ from refwatch.daemon import dispatch
 from refwatch.daemon.jobs.estimates import EstimateJob
 from refwatch.daemon.lifecycle import Daemon, open_daemon
 from refwatch.daemon.monitor import Monitor
+from refwatch.harness.demo_archive import add_archive, read_archive, tell_of_archive
 from refwatch.harness.demo_warning import add_early_warning
 from refwatch.harness.replay import replay
 from refwatch.harness.simulation import config_for, quick_timing
@@ -33,8 +34,8 @@ from simulators import Fleet, serve
 log = logging.getLogger(__name__)
 
 _VIA: tuple[str, ...] = (
-    *("leica", "leica", "mqtt", "leica", "leica+nmea", "spider"),
-    *("snmp", "leica+ntrip", "mqtt", "http", "leica+rtcm", "spider"),
+    *("leica", "leica", "mqtt", "leica", "leica+nmea+rinex", "spider+rinex"),
+    *("snmp", "leica+ntrip+rinex", "mqtt", "http", "leica+rtcm", "spider+rinex"),
     *("trimble+ntrip", "septentrio+ntrip", "novatel"),
 )
 _OPTIONAL = {"mqtt": "amqtt", "snmp": "pysnmp"}
@@ -62,7 +63,7 @@ async def open_demo(data_dir: Path, listen: str) -> AsyncIterator[tuple[Daemon, 
     fleet = Fleet(len(via), via=via, age_hours=_HISTORY_S / HOUR, seed=_SEED)
     fleet.add_random_faults(time.time() - _CALM_S, _MEAN_LIFE_HOURS)
     add_early_warning(fleet)
-    async with serve(fleet, interval=_INTERVAL_S) as site:
+    async with serve(fleet, interval=_INTERVAL_S, archive=add_archive(fleet, data_dir / "rinex")) as site:
         settings: dict[str, Any] = {"data_dir": data_dir, "web": {"listen": listen, "token": _TOKEN}} | config_for(site)
         for number, station in enumerate(settings["stations"]):
             station |= {"latitude": 46.5 + number * 2.1 % 5.4, "longitude": 23.5 + number * 1.1}
@@ -90,6 +91,7 @@ async def _write_history(fleet: Fleet, config: Config) -> None:
         for _ in range(2):  # the second pass covers the time that the first one took
             replay(fleet, monitor.record, clock, time.time(), HOUR / 2)
             await monitor.journal.commit()
+            await read_archive(monitor)
         await monitor.step()
         await job.run()
     finally:
@@ -111,6 +113,7 @@ async def tell_story(daemon: Daemon, fleet: Fleet, url: str) -> None:
     log.info("Here, 6 s of silence is an outage and 20 s a failure.")
     for estimate in await daemon.monitor.read(latest_estimates):
         log.info("%s: %s", estimate["group"], headline(estimate))
+    tell_of_archive()
     await asyncio.sleep(4)
     log.info("Simulator: the link to SIM002 is cut for 12 s, and the receiver at SIM001 dies.")
     fleet.inject("link_cut", "SIM002", 12)

@@ -104,6 +104,8 @@ def _take(record: Record, origin: Origin, harvest: Harvest) -> None:
 
 def _harvests(receiver: Receiver, protocol: str, since: float, now: float) -> list[Harvest]:
     station, faults = receiver.station, receiver.state(now).faults
+    if protocol == "rinex":
+        return []  # its files are for a feed to read
     if protocol == "mqtt":
         return [read_message(_MQTT, mqtt.TOPIC.format(station), each) for each in mqtt.messages(receiver, since, now)]
     if protocol == "spider":

@@ -9,7 +9,7 @@ from refwatch.analysis.estimates import ESTIMATE, TOTAL
 from refwatch.analysis.findings import INSUFFICIENT, OK, WARNING
 from refwatch.views import Document
 
-ANALYSES = ("rate_change", "flow", "drift", "excursions", "network")
+ANALYSES = ("rate_change", "flow", "drift", "excursions", "signals", "network")
 _HISTORY_POINTS = 300
 
 

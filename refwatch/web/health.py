@@ -1,5 +1,6 @@
 """How refwatch itself is doing: liveness, readiness and Prometheus metrics."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from adapters.storage import lookups, outbox, set_aside
 from collector.clock import HOUR
 from refwatch.daemon.lifecycle import Daemon
 from refwatch.views.results import fleet_total, latest_estimates
+from refwatch.web import archive
 from refwatch.web.base import DAEMON
 
 routes = web.RouteTableDef()
@@ -42,6 +44,8 @@ async def metrics(request: web.Request) -> web.Response:
         )
     )
     body = generate_latest(_Snapshot(daemon, *stored))
+    if gauges := await archive.gauges(daemon):  # a few dozen lines for each station
+        body += await asyncio.to_thread(generate_latest, _Gauges(gauges))
     return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
 
@@ -79,6 +83,14 @@ class _Snapshot:
         yield _family("task_crashes_total", "Tasks that crashed and were restarted.", [], {(): self.daemon.crashes})
         yield from _forecasts({e["group"]: e["forecast"] for e in self.estimates if e.get("forecast")}, self.total)
         yield _family("mttf_lower_seconds", "Calibrated lower bound on the mean life.", ["group"], lowers)
+
+
+@dataclass
+class _Gauges:
+    gauges: list[archive.Gauge]
+
+    def collect(self) -> Iterator[Metric]:
+        return (_family(*each) for each in self.gauges)
 
 
 def _forecasts(groups: dict[str, dict[str, Any]], total: dict[str, Any] | None) -> Iterator[Metric]:

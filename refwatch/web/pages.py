@@ -13,6 +13,7 @@ from refwatch.views.results import fleet_total, latest_analyses, latest_estimate
 from refwatch.views.stations import positions
 from refwatch.web import charts, fleet
 from refwatch.web.api import outage_named, with_evidence
+from refwatch.web.archive import health_of
 from refwatch.web.base import DAEMON, bounds_and_failures, deliveries, station_in_full, station_named
 from refwatch.web.rendering import page
 
@@ -82,6 +83,7 @@ async def show_station(request: web.Request) -> web.Response:
         outages=[outage.as_json() for outage in outages[::-1][:_LISTED]],
         outage_count=len(outages),
         outlooks=outlooks,
+        rinex=await health_of(request, station),
     )
 
 

@@ -17,7 +17,7 @@ from adapters.storage.orders import NotOnRecord
 from refwatch.config.data_dir import READ_TOKEN_FILE, TOKEN_FILE, generated_token
 from refwatch.daemon.lifecycle import Daemon
 from refwatch.views.imported_history import ImportedHistory
-from refwatch.web import api, health, login, openapi, operations, pages, register
+from refwatch.web import api, archive, health, login, openapi, operations, pages, register
 from refwatch.web.access import ACCESS, Access, Role, guard
 from refwatch.web.base import BASE_PATH, DAEMON, IMPORTED, own_address, own_path
 from refwatch.web.rendering import page
@@ -80,7 +80,8 @@ def application(daemon: Daemon) -> web.Application:
     app[IMPORTED] = ImportedHistory()
     app[ACCESS] = Access(settings, tokens, monitor.clock, f"refwatch_{monitor.instance}")
     app.on_response_prepare.append(_secure)
-    routes = [route for module in (api, operations, register, openapi, health, login, pages) for route in module.routes]
+    modules = (api, archive, operations, register, openapi, health, login, pages)
+    routes = [route for module in modules for route in module.routes]
     for prefix in {"", settings.base_path}:  # a proxy may strip the sub-path or pass it on
         app.add_routes(web.route(r.method, prefix + r.path, r.handler) for r in routes if isinstance(r, web.RouteDef))
         app.router.add_static(f"{prefix}/static", Path(__file__).parent / "static")

@@ -2,7 +2,8 @@
 
 Twelve hours from 2026-01-01, with a reading each half hour. A, in service since 2025-12-01, loses its link for two
 hours. B reports a failure, which an operator confirms. C's receiver is swapped. D's battery runs flat. The daemon is
-stopped for a while. Files tell of a unit at OLD, of a repair at A in 2025, and of a batch in the store.
+stopped for a while. Files tell of a unit at OLD, of a repair at A in 2025, and of a batch in the store. D has
+one RINEX file.
 """
 
 import json
@@ -14,6 +15,7 @@ from typer.testing import CliRunner
 
 from collector.clock import ManualClock
 from refwatch.cli import app
+from simulators import Archive, Fleet
 from tests.support.daemon import AUTH, daemon_on, push, settle
 from tests.support.network import HOUR, T0
 from tests.support.observations import observations
@@ -142,7 +144,12 @@ async def live(folder):
         (folder / name).write_text(text, encoding="utf-8")
     said["import"] = command("import", *(folder / name for name in _FILES), "--until", "2025-12-15", *config)
     clock.advance(1.5 * HOUR)
-    async with daemon_on(folder, clock, **TABLES) as daemon:
+    fleet = Fleet(1, via="rinex", age_hours=24, now=lambda: T0)
+    fleet.receivers["SIM001"].model = "ALLOY"
+    Archive(fleet, folder / "rinex", HOUR, 900, since=T0 - 2 * HOUR).deliver()
+    feeds = [{"type": "rinex", "path": "rinex", "stations": {"SIM001": "D"}}]
+    async with daemon_on(folder, clock, feeds=feeds, **TABLES) as daemon:
+        await daemon.collection.poll_all()
         await _play(daemon, END)
         said["POST readings, refused"] = (await push(daemon, {"station": "A", "time": "never"}))[1]
         daemon.couriers = []

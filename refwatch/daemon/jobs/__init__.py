@@ -9,6 +9,7 @@ from refwatch.daemon.jobs.network import NetworkJob
 from refwatch.daemon.jobs.outbox_cap import OutboxCapJob
 from refwatch.daemon.jobs.rate_change import RateChangeJob
 from refwatch.daemon.jobs.rollups import RollupJob
+from refwatch.daemon.jobs.signals import SignalJob
 from refwatch.daemon.jobs.telemetry import OutlookJob
 
 JOBS: list[type[Job]] = [
@@ -16,6 +17,7 @@ JOBS: list[type[Job]] = [
     RollupJob,
     RateChangeJob,
     OutlookJob,
+    SignalJob,
     FlowJob,
     NetworkJob,
     OutboxCapJob,

@@ -8,10 +8,12 @@ from functools import partial
 
 from adapters.errors import SourceError, StorageError, Unreachable, Unreadable
 from adapters.sources.base import Context, Listening, Polled, SourceSettings
+from adapters.sources.rinex import RinexSettings
 from collector.reading import POLLED, PUSHED, Origin
 from collector.record.blindness import entrance
 from refwatch.config.names import by_name
 from refwatch.daemon.monitor import Monitor
+from refwatch.daemon.polling.archive import ArchiveWatcher
 from refwatch.daemon.polling.intake import Intake
 from refwatch.daemon.polling.scheduler import Scheduler
 
@@ -54,9 +56,12 @@ class Collection:
         old = self._inherited.get((station, origin))
         if old and (old.settings, old.interval, old.timeout) == (settings, interval, timeout):
             return self._inherited.pop((station, origin))
+        intake = Intake(monitor, origin, station, settings.relay)
+        if isinstance(settings, RinexSettings):
+            return Channel(settings, ArchiveWatcher(monitor, settings, intake, interval), intake, interval, timeout)
         session = monitor.broker_session
         source = settings.open(Context(station or origin.source, monitor.clock, timeout, session.instance, session))
-        return Channel(settings, source, Intake(monitor, origin, station, settings.relay), interval, timeout)
+        return Channel(settings, source, intake, interval, timeout)
 
     def tasks(self) -> list[Callable[[], Awaitable[None]]]:
         return [partial(self._run, channel, index) for index, channel in enumerate(self.channels)]
@@ -64,6 +69,10 @@ class Collection:
     async def _run(self, channel: Channel, index: int) -> None:
         if isinstance(channel.source, Listening):
             await self._listen(channel.source, channel.intake)
+        elif isinstance(channel.source, ArchiveWatcher):
+            while True:  # not by the scheduler, where a backlog would take up a poll's place for hours
+                await self._poll(channel.source, channel.intake)
+                await self._monitor.clock.sleep(channel.interval)
         else:
             poll = partial(self._poll, channel.source, channel.intake)
             await self._scheduler.run(poll, channel.interval, channel.timeout, index, len(self.channels))
@@ -81,6 +90,8 @@ class Collection:
         except SourceError as error:
             intake.failed(error)
             return not isinstance(error, Unreachable)
+        except StorageError:
+            pass  # the journal has said so, and keeps what it could not write
         except Exception as error:
             # A fault of ours must not look like a silent receiver.
             log.debug("A poll crashed", exc_info=True)

@@ -27,6 +27,8 @@ async def test_the_demo_runs_from_the_built_wheel_and_shows_the_estimate_degrade
         demo.terminate()
     assert demo.wait() == 0, log.read_text()
     assert "FIRING ReceiverFailed: The receiver at SIM001" in log.read_text()
+    assert "FIRING SignalDegraded: The signals at SIM005" in log.read_text()
+    assert not re.search("FIRING (DataMissing|InventoryMismatch)", log.read_text())
     assert "The receiver at SIM002" not in log.read_text()
     assert not re.search("is (unreadable|refused)|FIRING SourceProblem", log.read_text())
     assert "Traceback" not in log.read_text()
