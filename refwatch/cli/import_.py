@@ -134,7 +134,7 @@ def _import(
 
 
 def _list_imports(config: Path, as_json: bool) -> None:
-    from refwatch.views.imports import import_documents
+    from refwatch.history.import_list import import_documents
 
     found = open_record(config)[1].read(import_documents)
     if as_json:

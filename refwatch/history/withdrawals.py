@@ -12,8 +12,8 @@ from collector.history.respelling import respelled
 from collector.history.rows import Rows, listing
 from collector.record.register import Correction
 from refwatch.history.corrections import Change
+from refwatch.history.import_list import import_documents, standing_imports
 from refwatch.history.imports import Outcome, with_rows
-from refwatch.views.imports import import_documents, standing_imports
 
 
 def store_import(

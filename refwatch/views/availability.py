@@ -61,7 +61,7 @@ def _of_station(
     plan: Plan,
     period: Interval,
 ) -> Availability:
-    planned = [part for gap in past.missing for part in maintenance.during(plan.maintenance, station, *gap)]
+    planned = [part for gap in past.missing for part in plan.planned(station, *gap)]
     missing = difference(past.missing, union(planned))
     up, down, link = length(heard + past.logged), length(missing), 0.0
     for outage in outages:

@@ -12,9 +12,9 @@ from collector.record.plan import Plan
 from collector.record.register import Correction
 from refwatch.history import register, rulings, withdrawals
 from refwatch.history.corrections import Change, parse_cause
+from refwatch.history.import_list import import_documents
 from refwatch.views import Document
 from refwatch.views.corrections import entry_documents, installation_documents
-from refwatch.views.imports import import_documents
 from refwatch.web.base import DAEMON
 from refwatch.web.operations import Noted, perform, read_body
 

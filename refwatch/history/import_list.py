@@ -1,15 +1,15 @@
 """The imports that have been made, and which of them stand."""
 
 import sqlite3
+from typing import Any
 
 from adapters.storage import import_parts, register
 from collector.clock import iso
-from refwatch.views import Document
 
 _EARLIER = {"time": None, "actor": None, "summary": "all that an earlier version of refwatch imported", "note": ""}
 
 
-def import_documents(db: sqlite3.Connection) -> list[Document]:
+def import_documents(db: sqlite3.Connection) -> list[dict[str, Any]]:
     """Return every import, oldest first, each with the correction that has withdrawn it, if any."""
     known = register.read(db)
     withdrawn_by = {number: each.id for each in known.standing for number in each.correction.imports}
