@@ -10,22 +10,24 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from benchmarks.habits import HABITS, deal
 from collector.clock import DAY, HOUR, ManualClock, iso
 from collector.history.spells import History, station_hours
+from collector.record.archive import Equipment, File
 from collector.record.maintenance import Maintenance
 from collector.record.outage import Cause
 from collector.record.plan import Plan, Rules, StationPlan
 from collector.record.record import Record
 from refwatch.harness.replay import replay
-from simulators import Fleet
+from simulators import Archive, Fleet
 from simulators.faults import STOPS_RECEIVER, YEAR, random_link_cuts
 from simulators.fleet import protocols
 
 START = 1_767_225_600.0
 CASTER = "ntrip://caster:2101"
-FEEDS = {"mqtt", "spider"}
+FEEDS = {"mqtt", "spider", "rinex"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Setting:
     step_minutes: float = 210
     poll_seconds: float = 60
     via: str = "leica,mqtt,leica+ntrip,mqtt,leica+spider"
+    file_hours: float = 24  # of the stations that have rinex in `via`
     overlap: bool = False
 
 
@@ -66,7 +69,7 @@ def plan_for(fleet, step):
     timers = [fault for fault in faults_of(fleet, "solar_nights") if fault.night and not fault.warning]
     nights = tuple(Maintenance(f.start, f.start + f.night, frozenset({f.station}), "day") for f in timers)
     rules = Rules(down_after=step + Rules().down_after, swap_within=max(2 * HOUR, 3 * step))
-    return Plan(rules, stations, relays | FEEDS, nights, relays=relays)
+    return Plan(rules, stations, relays | FEEDS, nights, relays=relays, archives=frozenset({"rinex"}))
 
 
 def run(setting, seed, habits=()):
@@ -76,11 +79,15 @@ def run(setting, seed, habits=()):
     record = Record(plan_for(fleet, step), clock)
     # A fault that is still going on has no final verdict, so play on until the last one is over.
     ends = [fault.end for fault in faults_of(fleet, "link_cut", *STOPS_RECEIVER)]
-    end = max(START + setting.years * YEAR, *ends) + 2 * step
+    archive, has_files = Archive(fleet, Path(), setting.file_hours * HOUR), "rinex" in setting.via
+    end = max(START + setting.years * YEAR, *ends) + 2 * step + 2 * archive.period_s * has_files
     installations, stints, outages = {}, {}, {}
     while clock.now() < end:
-        until = min(end, clock.now() + 30 * DAY)
+        until = min(end, clock.now() + (step if has_files else 30 * DAY))
         replay(fleet, record, clock, until, step, poll=setting.poll_seconds, every_source=True)
+        for receiver, start, runs, arrives in archive.uploads(clock.now()):
+            unit = Equipment(receiver.model, receiver.serial(runs[0][0]))
+            record.take_file("rinex", receiver.station, File((start, start + archive.period_s), runs, arrives, unit))
         changes = record.take_changes()
         installations |= changes.installations
         stints |= changes.stints

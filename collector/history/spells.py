@@ -72,10 +72,12 @@ def service(history: History) -> list[Service]:
             retired = [(each.start, each.end or math.inf) for each in outage.evidence.pauses if each.retired]
             proven = Service(outage.end - seconds, outage.end, installed[outage.station, outage.installation])
             stretches += _without(proven, retired) if retired else [proven]
-    parts = [each for each in stretches if not (each.installation.idle or each.installation.station in holes)]
-    for whole in stretches if len(parts) < len(stretches) else ():
-        if gaps := [*whole.installation.idle, *holes.get(whole.installation.station, ())]:
-            parts += _without(whole, gaps)
+    parts = []
+    for whole in stretches:
+        if whole.installation.idle or whole.installation.station in holes:
+            parts += _without(whole, [*whole.installation.idle, *holes.get(whole.installation.station, ())])
+        else:
+            parts.append(whole)
     return _once_each(parts, history.register.merged) if history.register.merged else parts
 
 

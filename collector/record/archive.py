@@ -57,9 +57,7 @@ class Archive:
     patience_s: float = 0.0  # for how long after that it is too soon to miss the next file
     lateness_s: float = 0.0  # the usual one
     long_id: str | None = None
-    identified: tuple[float, str] | None = (
-        None  # the start and the serial of the last file that was of the present unit
-    )
+    identified: tuple[float, str] | None = None  # the start and the serial of the present unit's last file
     completeness: dict[int, float] = field(default_factory=dict)  # of the last few days, by their number since 1970
 
     @property
@@ -79,6 +77,10 @@ class Archive:
     def due_day(self) -> int:
         """The last day whose files should all be in."""
         return int((min(self.period[1], self.heard_at) + _GPS_AHEAD_S) // DAY) - 1
+
+    def closes_a_file(self, moment: float, margin: float) -> bool:
+        """Whether one file's period ends and the next begins at about this moment."""
+        return self.period_s > 0 and (moment - self.period[0] + margin) % self.period_s <= 2 * margin
 
     def note_completeness(self, day: int, share: float) -> None:
         self.completeness = dict(sorted({**self.completeness, day: share}.items())[-_DAYS_KEPT:])

@@ -15,6 +15,7 @@ class Coverage:
     ran_s: float = 0.0
     unexplained_s: float = 0.0  # the longest time without epochs, which alone may hide a failure
     ran_through: bool = False
+    unsent_s: float = 0.0  # the length of the file that a unit which was taken away may have been writing
 
 
 def covered(
@@ -39,4 +40,6 @@ def covered(
         unexplained[-1] = max(0.0, holes[-1] - archive.lateness_s - archive.patience_s)
         end -= 0.0 if unexplained[-1] else holes[-1]
     ran = length(runs)
-    return Coverage(runs, only_source, ran, max(unexplained), ran > 0 and ran >= _THROUGH * (end - start))
+    ran_through = ran > 0 and ran >= _THROUGH * (end - start)
+    unsent = archive.period_s if archive.closes_a_file(edges[-2], down_after) else 0.0
+    return Coverage(runs, only_source, ran, max(unexplained), ran_through, unsent)

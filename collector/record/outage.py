@@ -214,7 +214,8 @@ def _excuse(evidence: Evidence) -> tuple[Cause, str] | None:
 def _swap_verdict(evidence: Evidence, rules: Rules) -> tuple[Cause, str]:
     explained = evidence.began_in_maintenance or evidence.unwatched_s > evidence.watched_s or _excuse(evidence)
     silent = min(evidence.watched_s, evidence.files.unexplained_s) if evidence.files else evidence.watched_s
-    if silent <= (rules.failure_after if explained else rules.swap_within):
+    unsent = evidence.files.unsent_s if evidence.files else 0.0
+    if silent - unsent <= (rules.failure_after if explained else rules.swap_within):
         return Cause.REPLACED, "back with another serial number"
     return Cause.FAILURE, f"back with another serial number after {spoken_duration(silent)}"
 

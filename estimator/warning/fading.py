@@ -41,14 +41,13 @@ def find_fade(
     """
     level = cn0 if fleet is None else cn0 - fleet
     known = np.isfinite(level)
-    days, level = days[known], level[known]
+    days = days[known]
     require(len(days), LEAST_DAYS, "days of observations")
-    level = _without_steps(days, level, changes)
+    level, own = _without_steps(days, level[known], changes), _without_steps(days, cn0[known], changes)
     least = _LOSS_DB / 2 if already else _LOSS_DB
     for window in _WINDOWS:
         inside = days > days[-1] - window
-        if inside.sum() >= LEAST_DAYS and (fade := _fade(days[inside], level[inside], least, already)):
-            own = _without_steps(days, cn0[known], changes)
+        if inside.sum() >= LEAST_DAYS and (fade := _fade(days[inside], level[inside], own[inside], least, already)):
             fell = _usual(own[inside]) - own[-_GRADUAL_DAYS:].max() > least / 2
             # A station that misses a rise of the others has lost nothing.
             if (fell or already) and (fleet is not None or not fade.sudden):
@@ -56,7 +55,7 @@ def find_fade(
     return None
 
 
-def _fade(days: Floats, level: Floats, least: float, already: bool) -> Fade | None:
+def _fade(days: Floats, level: Floats, own: Floats, least: float, already: bool) -> Fade | None:
     lately = level[-_GRADUAL_DAYS:].max()
     if _usual(level[: len(level) // 2]) - lately < least:
         return None  # most signals end here, before any fit
@@ -67,15 +66,19 @@ def _fade(days: Floats, level: Floats, least: float, already: bool) -> Fade | No
     usual = float(np.median(before))
     if usual - lately < least:
         return None
-    # Each fall that has lasted: the days before it were all better than every day since.
-    best_since = np.maximum.accumulate(level[::-1])[::-1]
-    falls = np.flatnonzero(best_since[:-1] - best_since[1:] > _SUDDEN_DB) + 1
-    young = falls[(falls > len(level) - _SUDDEN_DAYS) & (falls <= len(level) - _GRADUAL_DAYS)]
-    if not already and usual - lately - (best_since[young - 1] - best_since[young]).sum() < least:
+    # A small fleet's level leaps when snow melts at another station, and that is no fall of this one.
+    falls = np.where(_lasting_falls(own) > _SUDDEN_DB / 2, _lasting_falls(level), 0)
+    falls[falls <= _SUDDEN_DB] = 0
+    if not already and usual - lately - falls[1 - _SUDDEN_DAYS : 1 - _GRADUAL_DAYS].sum() < least:
         return None
     lost = usual - float(np.median(level[-_GRADUAL_DAYS:]))
-    at_once = float((best_since[falls - 1] - best_since[falls]).max(initial=0))
-    return Fade(lost, drift.onset / DAY_HOURS, at_once > lost / 2)
+    return Fade(lost, drift.onset / DAY_HOURS, float(falls.max()) > lost / 2)
+
+
+def _lasting_falls(level: Floats) -> Floats:
+    """Return for each day how much worse it and every day since have been than the day before."""
+    best_since = np.maximum.accumulate(level[::-1])[::-1]
+    return np.asarray(-np.diff(best_since, prepend=best_since[0]))
 
 
 def _usual(level: Floats) -> float:

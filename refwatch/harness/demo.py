@@ -35,7 +35,7 @@ log = logging.getLogger(__name__)
 
 _VIA: tuple[str, ...] = (
     *("leica", "leica", "mqtt", "leica", "leica+nmea+rinex", "spider+rinex"),
-    *("snmp", "leica+ntrip+rinex", "mqtt", "http", "leica+rtcm", "spider+rinex"),
+    *("snmp", "leica+ntrip+rinex", "mqtt", "http+rinex", "leica+rtcm", "spider+rinex"),
     *("trimble+ntrip", "septentrio+ntrip", "novatel"),
 )
 _OPTIONAL = {"mqtt": "amqtt", "snmp": "pysnmp"}

@@ -19,9 +19,9 @@ _INTERVAL_S = 3600  # few epochs, for a short wait
 
 def add_archive(fleet: Fleet, folder: Path) -> Archive:
     now = fleet.now()
-    fleet.add(Fault("fading_antenna", FADING, now - 30 * DAY, pace=31 * DAY))
+    fleet.add(Fault("fading_antenna", FADING, now - 50 * DAY, pace=31 * DAY))
     fleet.add(Fault("link_cut", CUT_OFF, now - 6 * DAY, 2.5 * DAY))
-    return Archive(fleet, folder, DAY, _INTERVAL_S, since=now - 45 * DAY)
+    return Archive(fleet, folder, DAY, _INTERVAL_S, since=now - 70 * DAY)
 
 
 async def read_archive(monitor: Monitor) -> None:

@@ -23,7 +23,7 @@ class Wanted(NamedTuple):
 
 
 def _spells(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Lines:
-    for s in sorted(fleet_spells(record.history(db), config.plan()), key=lambda spell: spell.group):
+    for s in sorted(fleet_spells(record.history(db), config.plan()), key=lambda s: (s.group, s.start, s.unit)):
         confirmed = s.failure.confirmed if s.failure else None
         yield (
             s.group, s.unit or None, s.station or None, _time(s.start), _time(s.end), s.entry_hours, s.hours,

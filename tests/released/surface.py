@@ -57,7 +57,9 @@ def _commands(command, path):
     yield path
     arguments = [each for each in command.params if each.param_type_name == "argument"]
     for place, argument in enumerate(arguments, 1):
-        yield f"{path} takes argument {place}{' and more' if argument.nargs == -1 else ''}"
+        yield f"{path} takes argument {place}"
+        if argument.nargs == -1:
+            yield f"{path} takes argument {place} and more"
     for option in (each for each in command.params if each not in arguments):
         yield from (f"{path} {flag}{'' if option.is_flag else ' VALUE'}" for flag in option.opts)
         if option.envvar:

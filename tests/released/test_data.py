@@ -62,7 +62,10 @@ def test_every_table_is_in_use_and_keeps_every_row(tmp_path, release):
 async def test_the_api_and_the_commands_say_of_it_what_its_release_said(tmp_path, release):
     story.load_dump(release / "story.sql", tmp_path)
     now = await story.answers(tmp_path)
-    for question, then in pinned(release / "answers.json").items():
+    said = pinned(release / "answers.json")
+    for answers in (now, said):  # format 1 gave a group's spells in no stated order
+        answers["export spells"]["spells"].sort(key=lambda spell: (spell["group"], spell["hours"]))
+    for question, then in said.items():
         assert only_what_was_there(now[question], then) == then, question
 
 
@@ -81,6 +84,7 @@ async def test_the_daemon_carries_on_from_it(tmp_path, release):
         backlog = await daemon.monitor.read(outbox.backlog)
     # A ran from 2025 but for ten days, B for 5 hours, and the units at OLD for 10 days and a leap year.
     hours = 355 * 24 + 12.5 + 5 + 240 + 366 * 24
+    hours += 90 / HOUR if release.name != "1" else 0  # three epochs in an imported RINEX file
     assert (groups["GR50"]["failures"], groups["GR50"]["hours"]) == (3, pytest.approx(hours))
     assert (groups["store"]["failures"], groups["store"]["hours"]) == (1, 4900 + 3 * 7000)
     causes = {outage["id"]: outage["cause"] for outage in outages}

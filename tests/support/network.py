@@ -114,7 +114,10 @@ class Network:
         return made
 
     def judge(self, outage_id, cause, note=""):
-        self.record.apply_verdict(verdicts.give_verdict(self.save(), outage_id, cause, note, self.clock.now()))
+        cursor, _ = verdicts.judged_since(self.save(), 0)
+        verdicts.give_verdict(self.db, outage_id, cause, note, self.clock.now())
+        for outage in verdicts.judged_since(self.db, cursor)[1]:
+            self.record.apply_verdict(outage)
 
     @property
     def outages(self):

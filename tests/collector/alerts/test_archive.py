@@ -1,7 +1,8 @@
 import pytest
 
+from refwatch.history import register
 from tests.support.archive import Archived
-from tests.support.network import DAY, HOUR, MINUTE
+from tests.support.network import DAY, HOUR, MINUTE, T0
 
 
 def test_data_is_missing_from_when_a_file_is_overdue_until_the_next_comes():
@@ -64,3 +65,13 @@ def test_only_a_file_begun_after_a_swap_can_lag_it():
     assert network.alerts("InventoryMismatch") == []
     network.upload(1, answering="A", serial="1")
     assert network.alerts("InventoryMismatch") == ["firing"]
+
+
+@pytest.mark.parametrize(
+    "correction", [(register.edit, "A", {"serial": "124"}, T0 + DAY), (register.same, "123", "124")]
+)
+def test_correcting_the_register_ends_the_mismatch(correction):
+    network = Archived(serial="123").meet().upload(2, answering="A", serial="124")
+    network.correct(*correction)
+    network.upload(1, answering="A", serial="124")
+    assert (network.alerts("InventoryMismatch"), network.causes) == (["firing", "resolved"], [])

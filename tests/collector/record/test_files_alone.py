@@ -63,6 +63,19 @@ def test_another_serial_is_a_swap(gap, cause):
     assert (network.units, network.causes, network.hours()) == (["1", "2"], [cause], 4)
 
 
+@pytest.mark.parametrize(
+    ("last", "back", "cause"), [(48, 74, "replaced"), (48, 74.1, "failure"), (40, 42, "replaced"), (40, 48, "failure")]
+)
+def test_a_swap_may_cost_the_file_that_the_old_unit_was_writing(last, back, cause):
+    network = alone().upload(24, each=24, serial="1")
+    network.silence(DAY)
+    network.file(24, 48, runs=[(24, last)], serial="1")
+    day = back // 24 * 24
+    network.silence((day - 24) * HOUR)
+    network.file(day, day + 24, runs=[(back, day + 24)], serial="2")
+    assert (network.units, network.causes) == (["1", "2"], [cause])
+
+
 def test_a_site_whose_files_ended_long_ago_is_not_watched():
     network = alone("")
     network.files(-900, -800, "GONE")

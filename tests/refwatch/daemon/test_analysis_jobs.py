@@ -66,6 +66,7 @@ async def test_a_new_network_says_what_each_analysis_lacks(tmp_path):
             found = found.get("voltage_v", found)
             assert found["status"] == "insufficient_data"
             assert words in found["summary"]
+        assert watch.jobs.pop("signals").work(watch.clock.now()) is None  # there is no archive
         for job in watch.jobs.values():
             stored = job.by_kind(pickle.loads(pickle.dumps(job.work(watch.clock.now())))())
             assert stored == {kind: watch.latest(kind) for kind in stored}

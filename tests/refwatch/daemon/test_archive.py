@@ -10,7 +10,7 @@ from pathlib import Path
 
 from collector.clock import ManualClock
 from simulators import Archive, Fault, Fleet
-from tests.support.daemon import daemon_on, daemon_process, push, refwatch, settle
+from tests.support.daemon import AUTH, daemon_on, daemon_process, push, refwatch, settle
 from tests.support.network import DAY, HOUR, T0
 from tests.support.servers import until
 from tests.support.shared import shared
@@ -80,6 +80,21 @@ async def test_files_are_read_once_across_restarts_and_again_when_replaced(tmp_p
                 await look(daemon)
                 day = (await get(daemon, "stations/S001/rinex?from=2025-12-31"))["days"][-1]
                 assert (day["completeness"], day["lateness_s"], await firing(daemon)) == (1, 3 * HOUR + 18, [])
+
+
+async def test_a_renamed_station_keeps_its_days_and_gets_the_files_of_its_old_name(tmp_path):
+    clock, archive, _ = past_days(tmp_path, 2)
+    async with daemon_on(tmp_path, clock, feeds=FEEDS) as daemon:
+        await look(daemon)
+        rename = {"kind": "rename", "station": "S001", "to": "Hoverla"}
+        assert (await fetch(f"{daemon.url}/api/v1/corrections", "POST", json=rename, headers=AUTH))[0] == 200
+        clock.advance(DAY)
+        archive.deliver()
+        await look(daemon)
+        (station,) = (await get(daemon, "stations"))["stations"]
+        assert (station["id"], station["state"], station["hours"]) == ("Hoverla", "up", 72)
+        assert [day["completeness"] for day in (await get(daemon, "stations/Hoverla/rinex"))["days"]] == [1, 1, 1]
+        assert 'refwatch_rinex_completeness_ratio{station="Hoverla"} 1.0' in (await fetch(f"{daemon.url}/metrics"))[1]
 
 
 async def test_bad_files_are_named_once_and_a_lost_folder_is_blindness(tmp_path, caplog):

@@ -21,3 +21,11 @@ def test_all_habits_together_make_no_failure_hide_none_and_cost_few_hours():
     assert abs(result["hours_error"]) < 0.005
     assert result["hardware_failures"] > 10
     assert result["missed"] == result["made_by_habits"] == []
+
+
+@pytest.mark.parametrize(("via", "left"), [("spider", True), ("spider+rinex", False)])
+def test_with_an_archive_no_long_link_cut_stays_a_failure_at_a_station_without_a_counter(via, left):
+    result = measure(Setting(stations=8, years=2, via=via), habits=(), seed=1)
+    cuts = result["longer_than_a_day"]["link_cut"]
+    assert cuts > 3
+    assert (result["false_by_fault"]["link_cut"], result["missed"]) == (cuts * left, [])

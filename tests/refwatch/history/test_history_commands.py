@@ -132,7 +132,7 @@ def test_an_import_is_all_or_nothing_and_can_be_tried_repeated_and_replaced(tmp_
     with pytest.raises(InputError, match="line 3"):
         run("import", INSTALLATIONS, STATIONS, tmp_path / "bad.csv", *config)
     assert (config[1].read_text(), (tmp_path / "data").exists()) == (text, False)
-    assert document("import", INSTALLATIONS, STATIONS, *config, *UNTIL) == tried | {"dry_run": False}
+    assert document("import", INSTALLATIONS, STATIONS, *config, *UNTIL) == tried | {"dry_run": False, "id": 1}
     assert totals(tried["groups"][0]) == (4, HOURS, 1)
     exported, text = run("export", "spells", *config), config[1].read_text()
     assert "0 new, 0 updated, 5 already known" in run("import", INSTALLATIONS, STATIONS, *config)

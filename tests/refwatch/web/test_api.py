@@ -9,9 +9,11 @@ from openapi_spec_validator import validate
 from prometheus_client.parser import text_string_to_metric_families
 
 from adapters.errors import StorageError
-from adapters.storage import results, set_aside
+from adapters.storage import imports, results, set_aside
 from collector.clock import ManualClock, iso
+from collector.history.rows import InstallationRow, Rows
 from refwatch.web.server import application
+from simulators import Archive, Fleet
 from tests.support.daemon import AUTH, daemon_on, daemon_process, push, refwatch, settle
 from tests.support.network import DAY, HOUR, MINUTE, T0
 from tests.support.servers import program
@@ -108,9 +110,16 @@ async def call(daemon, method, path, body=None):
 
 async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_path, webhook):
     tables = {"failures": {"failure_after": "10m"}, "hooks": [{"type": "webhook", "url": webhook.url}]}
+    Archive(
+        Fleet(1, via="rinex", age_hours=9, now=lambda: T0), tmp_path / "rinex", HOUR, 900, since=T0 - 2 * HOUR
+    ).deliver()
+    tables["feeds"] = [{"type": "rinex", "path": "rinex", "stations": {"SIM001": ODD}}]
     async with daemon_on(tmp_path, ManualClock(T0), **tables) as daemon:
         await busy(daemon)
+        await daemon.collection.poll_all()
         await daemon.monitor.journal.apply(set_aside.add("webhook", [("{}", "HTTP 400")], T0, expendable=False))
+        history = Rows([InstallationRow("OLD", "M", "9", None, T0 - 2 * HOUR, T0 - HOUR, False)])
+        await daemon.monitor.journal.apply(lambda db: imports.store(db, history))
         document = await get_json(f"{daemon.url}/api/v1/openapi.json")
         validate(document)
         described = [(method.upper(), path) for path, methods in document["paths"].items() for method in methods]
