@@ -98,7 +98,12 @@ def _table(file: Candidate, kind: str | None, hints: Hints) -> Table:
     except NoTable:
         if hints.columns or hints.separator or hints.encoding:
             raise
-    raise InputError(f"{file.path}: {unknown_format(file)}. {known_formats()}")
+    raise InputError(f"{file.path}: {unknown_format(file)}. {known_formats()}{_code_page_hint(file)}")
+
+
+def _code_page_hint(file: Candidate) -> str:
+    may_be_text = not (foreign(file) or file.first_bytes.isascii() or b"\0" in file.first_bytes)
+    return ". For a table in a rare code page, give --encoding" if may_be_text else ""
 
 
 def _take_from_folder(file: Candidate, kind: str | None, found: Found, asked: Asked) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 from adapters.files.failure_notes import take_notes
 from adapters.files.found import Found
@@ -11,7 +12,7 @@ from adapters.files.reasons import Meaning, meaning_of, means_failure, means_fai
 from adapters.files.serials import serials_in
 from adapters.files.sites import Entry
 from adapters.files.table import Layout, Table
-from collector.history.rows import FailureRow, InstallationRow
+from collector.history.rows import DATE_SLACK_S, FailureRow, InstallationRow, listing
 from collector.history.watched import grouped
 
 # Each row costs far more than one of another table, since it is fitted in with all the others.
@@ -65,6 +66,7 @@ def take_installations(table: Table, known_until: float, found: Found) -> None:
     models, groups = table.optional_names("model"), table.optional_names("group")
     serials = serials_in(table)
     starts, ends = table.moments("start"), _ends(table)
+    _end_failed_rows(table, stations, starts, ends, found.notes)
     verdicts = _verdicts(table, [end is not None for end in ends], means_failure, "taken as no reason", found.notes)
     comments = table.optional_texts("note")
     meanings = [comment and meaning_of(comment) for comment in comments]
@@ -81,21 +83,46 @@ def take_installations(table: Table, known_until: float, found: Found) -> None:
         rows.append(
             InstallationRow(stations[row], models[row], serials[row], groups[row], start, last, end is None, verdict)
         )
-    found.rows.installations.extend(rows)
 
     def place(row: int) -> str:
         """Without stations, the rows that bear on each other are those of one unit."""
         return rows[row].site or serials[row] or ""
 
     def entry(row: int) -> Entry:
-        origin, explained = f"{table.path}, line {table.lines[row]}", verdicts[row] is not None
-        words = comments[row] or ""
-        return Entry(origin, models[row] or "", serials[row] or "", starts[row], ends[row], words, explained=explained)
+        origin, words = f"{table.path}, line {table.lines[row]}", comments[row] or ""
+        failed = None if ends[row] is None else verdicts[row]
+        return Entry(origin, models[row] or "", serials[row] or "", starts[row], ends[row], words, failed=failed)
 
+    flags = table.optional_flags("failed")
     troubled = {place(row) for row, meaning in enumerate(meanings) if meaning in (Meaning.FAILURE, Meaning.DOUBT)}
     for here in grouped((row for row in range(len(rows)) if place(row) in troubled), place).values():
         here.sort(key=starts.__getitem__)
-        take_notes(stations[here[0]], [entry(row) for row in here], found, in_a_log=False)
+        for index in take_notes(stations[here[0]], [entry(row) for row in here], found, in_a_log=False):
+            if flags[here[index]] is None:
+                rows[here[index]] = replace(rows[here[index]], failed=None)
+    found.rows.installations.extend(rows)
+
+
+def _end_failed_rows(
+    table: Table, stations: list[str], starts: list[float], ends: list[float | None], notes: list[str]
+) -> None:
+    """Give a row that says "failed" and has no end the next start at its station, or else point it out."""
+    said = zip(ends, table.optional_flags("failed"), table.optional_texts("reason"), strict=True)
+    rows = [
+        row
+        for row, (end, flag, reason) in enumerate(said)
+        if end is None and (flag or (flag is None and reason and means_failure(reason[:500])))
+    ]
+    wanted = {stations[row] for row in rows} - {""}
+    at_station = grouped((row for row, name in enumerate(stations) if name in wanted), stations.__getitem__)
+    for row in rows:
+        later = (starts[other] for other in at_station[stations[row]] if starts[other] > starts[row] + DATE_SLACK_S)
+        ends[row] = min(later, default=None)
+    for dated, outcome in ((True, "failed when the next unit came"), (False, "still running; give the date")):
+        if lines := [str(table.lines[row]) for row in rows if (ends[row] is not None) == dated]:
+            notes.append(
+                f"{table.path}: failed, with no date of removal, and taken as {outcome}: line {listing(lines)}."
+            )
 
 
 def failures_in(table: Table, notes: list[str]) -> list[FailureRow]:

@@ -19,11 +19,15 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 _NOT = r"(?:not|never|no longer|cannot|\w+n't|wont|cant|doesnt|didnt)"
 _MAKERS = "leica|trimble|septentrio|novatel|topcon|javad|ashtech|manufacturer|maker|vendor|supplier|factory|dealer"
+# Any other word before "fault" names a line in the ground.
+_OF_A_FAULT = r"(?:an?|hardware|receiver|rx|unit|board|port|power|supply|memory|internal|electrical|antenna|this|its)\b"
 # Phrases that mean something other than their words do, each with the word that stands for it.
 _PHRASES = {
     "": r"fail[- ]?(?:safe|over)|dead[- ]reckoning|burn[- ]in|fault (?:zone|line|trace|scarp|tolerant)"
-    r"|(?:active|geologic\w*) fault"
+    r"|(?:active|geologic\w*) fault|dead (?:sea|valley|river|lake|creek)"
+    rf"|(?:on|near|across|along|from|at) (?:the )?(?:(?!{_OF_A_FAULT})\w+ ){{1,2}}fault"
     r"|broken? (?:in|into)|repair(?:s|ed)? (?:of |to )?(?:the )?(?:roof|building|fence|road)",
+    "moved": r"(?:moved|relocated|transferred|redeployed|sent) to [^.;,]*? (?:to replace|replacing|in place of)[^.;,]*",
     "precaution": r"(?:to (?:prevent|avoid)|in case of|risk of|against|before (?:it|they)(?: could)?)(?: \w+){1,3}",
     "dead": rf"{_NOT} (?:\w+ )?(?:boot|start|(?:power|turn|switch)(?:ing)? (?:on|up))\w*|no boot|boot ?loop\w*"
     rf"|fail\w* to (?:boot|start|power (?:on|up))|beyond repair|{_NOT} (?:be )?repair(?:able|ed)|[iu][rn]repa\w+",
@@ -50,7 +54,7 @@ _BETWEEN = r"an?|any|been|be|really|actually|hardware|receiver|signs? of|evidenc
 _DENIED = _words(
     rf"(?:{_NOT}|no|non|nor|without|kein\w*|nicht|pas de|не|без)(?:[ -](?:{_BETWEEN}))*[ -](?:{_BROKE})"
     rf"(?: (?:or |by |from )?(?:{_BROKE}))*|(?:{_BROKE})(?:[ -]free|: no(?:ne)?(?=\s*(?:[.,;]|$)))|undamaged"
-    r"|(?:no|without) (?:problems?|issues?|errors?)"
+    r"|(?<![\d.,/-])(?:0|zero) (?:failures|faults)|(?:no|without) (?:problems?|issues?|errors?)"
     rf"|(?:survived|unaffected by|{_NOT} (?:affected|hit|struck) by)(?: an?| the)? (?:{_BROKE})"
 )
 _CLEARED = _words(

@@ -7,7 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from adapters.files.failure_notes import take_notes
-from adapters.files.found import Asked, Found
+from adapters.files.found import Asked, Found, LeftOut
+from adapters.files.reasons import Meaning, meaning_of, speaks_of_breaking
 from adapters.files.sites import Entry, Site, is_blank
 from adapters.serials import real_serial
 from adapters.settings import MAX_NAME
@@ -29,6 +30,7 @@ def take_sites(found: Found, asked: Asked) -> None:
             rows = _take(best, station, _dated(best, asked.now), found, asked)
             for other in others:
                 repeats.append(f"{station} in {other.path}")
+                found.doubtful += _notes_dropped(other, best)
                 rows += _take(other, station, _beyond(other, best, rows, found, asked.now), found, asked)
             if _prepared(best, asked.now) is None and any(row.in_place for row in rows):
                 undated[best.path] = best
@@ -43,6 +45,13 @@ def take_sites(found: Found, asked: Asked) -> None:
         dated = any(_prepared(site, asked.now) for site in found.sites)
         rule = "A receiver that a file shows as installed counts up to the day on which the file was prepared. "
         found.notes.append(f"{rule * dated}If the files were still true on a later date, give it with --until.")
+
+
+def _notes_dropped(other: Site, best: Site) -> list[LeftOut]:
+    """Return the failures that an older log tells of, where the newest has that receiver and no such word."""
+    silent = {e.serial for e in best.entries} - {e.serial for e in best.entries if speaks_of_breaking(e.note)}
+    told = (e for e in other.entries if e.serial in silent and e.note and meaning_of(e.note) is Meaning.FAILURE)
+    return [LeftOut(each.origin, f"{each.note[:200]}, which {best.path} no longer says") for each in told]
 
 
 def _note_undated(site: Site, found: Found, now: float) -> None:

@@ -24,7 +24,7 @@ class Entry:
     end: float | None
     note: str = ""
     fault: str | None = None  # why it cannot be used
-    explained: bool = False  # the reason for its removal is given outright, so no note can change it
+    failed: bool | None = None  # by the reason for its removal, where that is given outright
 
 
 @dataclass(frozen=True)

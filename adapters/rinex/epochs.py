@@ -12,7 +12,7 @@ from adapters.rinex.header import ANY_SYSTEM, Preamble, describe, read_preamble
 from adapters.rinex.results import Epochs, Header
 from adapters.rinex.times import parse_epoch, to_utc
 from adapters.rinex.unpack import CUT, Damaged, open_lines
-from collector.clock import iso
+from collector.clock import YEAR, iso
 from collector.intervals import Interval, length
 
 MAX_EPOCHS = 2_000_000  # a day at 20 Hz fits
@@ -42,6 +42,8 @@ class Body:
         for epoch in self._records():
             if times and epoch.time <= times[-1]:
                 continue
+            if times and epoch.time - times[-1] > YEAR:
+                raise Damaged(f"it is damaged: an epoch of {iso(epoch.time)[:10]} follows one of {iso(times[-1])[:10]}")
             if receiver != self.preamble.receiver:
                 receiver = self.preamble.receiver
                 self._headers.append((epoch.time, describe(self.preamble, self._file_name, epoch.time)))

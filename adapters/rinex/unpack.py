@@ -70,7 +70,7 @@ def _unwrapped(stream: Any, stack: ExitStack) -> Iterator[bytes]:
     for depth in range(_MAX_WRAPPINGS + 1):
         magic = stream.peek(2)[:2]
         if magic == b"\x1f\x8b":
-            stream = stack.enter_context(gzip.GzipFile(fileobj=stream))
+            stream = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
         elif magic == b"BZ":
             stream = stack.enter_context(bz2.BZ2File(stream))
         elif magic == b"PK" and depth == 0:

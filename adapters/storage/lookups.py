@@ -1,8 +1,9 @@
 """Narrow reads for the pages and the report, which stay quick however large the record grows."""
 
 import json
+import math
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from adapters.storage import noted_failures, record
@@ -11,16 +12,14 @@ from adapters.storage.register import OF_STATION, keys_json, not_forgotten
 from adapters.storage.register import read as read_register
 from adapters.storage.results import Result
 from adapters.storage.verdicts import AWAITS_REVIEW, REVIEW_ITEM
-from collector.history.spells import History, installation_of
+from collector.history.spells import installation_of
 from collector.history.watched import grouped
 from collector.record.blindness import BlindPeriod
 from collector.record.installation import Installation, Stint
 from collector.record.models import is_one_model
 from collector.record.outage import Cause, Outage
 
-
-def station_history(db: sqlite3.Connection, station: str) -> History:
-    return record.watched(db, OF_STATION, {"keys": keys_json(db, station)})
+_OVERLAPPING = 3
 
 
 def coarse_rollups(db: sqlite3.Connection, station: str, start: float, end: float, hours: int) -> list[Rollup]:
@@ -41,18 +40,34 @@ def coarse_rollups(db: sqlite3.Connection, station: str, start: float, end: floa
     ]
 
 
-def stints_during(db: sqlite3.Connection, start: float, end: float) -> list[Stint]:
-    return record.stints(db, "start < ? AND end > ?", (end, start))
+def stints_during(db: sqlite3.Connection, start: float, end: float, keys: Sequence[str] | None = None) -> list[Stint]:
+    """Return the stints that reach into this period: of the records with these keys, or of all."""
+    # One station's stints follow each other, but for a few after a step of the clock.
+    during = f"""end > :start AND (station, number) IN (
+        SELECT stints.station, number FROM (SELECT id AS station FROM stations) AS own CROSS JOIN stints
+        ON stints.station = own.station AND start < :end AND start >= coalesce((
+            SELECT start FROM stints WHERE station = own.station AND start < :start
+            ORDER BY start DESC LIMIT 1 OFFSET {_OVERLAPPING}), -9e999)
+        WHERE {"1" if keys is None else f"own.{OF_STATION}"})
+    """
+    return record.stints(db, during, {"start": start, "end": end, "keys": json.dumps(keys)})
 
 
-def outages_during(db: sqlite3.Connection, start: float, end: float) -> list[Outage]:
-    during = "start < :end AND (end IS NULL OR end > :start OR start = :start)"
-    found = record.outages(db, during, {"start": start, "end": end})
+def outages_during(db: sqlite3.Connection, start: float, end: float, keys: Sequence[str] | None = None) -> list[Outage]:
+    """Return the outages that reach into this period, oldest first: of the records with these keys, or of all."""
+    scope = "1" if keys is None else OF_STATION
+    during = f"""(end IS NULL OR end > :start OR start = :start) AND rowid IN (
+        SELECT rowid FROM outages WHERE {scope} AND start >= :start - {record.LONG_S} AND start < :end
+        UNION SELECT rowid FROM outages INDEXED BY long_outages WHERE {record.LONG} AND {scope} AND start < :start
+            AND (end IS NULL OR end > :start))
+    """
+    found = record.outages(db, during, {"start": start, "end": end, "keys": json.dumps(keys)})
     return [each for each in found if each.end is None or each.end > start or each.start == start]  # a merge ends some
 
 
-def blind_periods(db: sqlite3.Connection) -> list[BlindPeriod]:
-    return [BlindPeriod(*row) for row in db.execute("SELECT * FROM blind_spells")]
+def blind_periods(db: sqlite3.Connection, start: float = -math.inf, end: float = math.inf) -> list[BlindPeriod]:
+    query = "SELECT * FROM blind_spells WHERE (end IS NULL OR end >= ?) AND start <= ? ORDER BY number"
+    return [BlindPeriod(*row) for row in db.execute(query, (start, end))]
 
 
 def count_for_review(db: sqlite3.Connection) -> int:
@@ -111,17 +126,20 @@ def sampled_values(
     db: sqlite3.Connection, kind: str, subject: str, path: str, until: float, points: int
 ) -> list[tuple[float, Any]]:
     """One value from the results over time: the last run in each of about `points` equal spans."""
-    spellings = json.dumps([each for each in _subjects(db, kind) if is_one_model(each, subject)])
-    values = {"kind": kind, "subjects": spellings, "until": until, "path": path}
-    runs = "FROM results WHERE kind = :kind AND subject IN (SELECT value FROM json_each(:subjects)) AND time <= :until"
-    first, last = db.execute(f"SELECT min(time), max(time) {runs}", values).fetchone()
-    if first is None:
+    spellings = [each for each in _subjects(db, kind) if is_one_model(each, subject)]
+    runs = "FROM results WHERE kind = ? AND subject = ? AND time <= ?"
+
+    def seek(moment: float, order: str) -> list[tuple[float, int]]:
+        query = f"SELECT time, id {runs} ORDER BY time {order}, id {order} LIMIT 1"
+        return [row for each in spellings for row in db.execute(query, (kind, each, moment))]
+
+    if not (newest := seek(until, "DESC")):
         return []
-    query = f"""
-        SELECT time, json_extract(body, :path) FROM results
-        WHERE id IN (SELECT max(id) {runs} GROUP BY CAST((time - :first) / :width AS INTEGER)) ORDER BY time
-    """
-    return db.execute(query, values | {"first": first, "width": max(last - first, 1) / points}).fetchall()
+    first, last = min(seek(until, "ASC"))[0], max(newest)[0]
+    ends = (first + max(last - first, 1) * (span + 1) / points for span in range(points))
+    ids = {max(newest), *(max(seek(min(end, last), "DESC")) for end in ends)}
+    query = "SELECT time, json_extract(body, ?) FROM results WHERE id = ?"
+    return [db.execute(query, (path, id_)).fetchone() for _, id_ in sorted(ids)]
 
 
 def _subjects(db: sqlite3.Connection, kind: str) -> Iterator[str]:

@@ -22,6 +22,8 @@ from collector.record.register import Register
 from collector.record.station import RECENT, StationState
 
 LAST_TICK = "last_tick"
+LONG_S = 604800  # as in the index `long_outages`
+LONG = f"(end IS NULL OR end - start > {LONG_S})"
 _OUTAGE = "id, station, start, end, installation, evidence, automatic_cause, reason, proven_s"
 # The operator's columns are left alone: another process may have just written them.
 _SAVE_OUTAGE = f"""
@@ -30,6 +32,9 @@ _SAVE_OUTAGE = f"""
         excluded.start, excluded.end, excluded.evidence, excluded.automatic_cause, excluded.reason,
         excluded.proven_s)
 """
+# In two steps, since to set a start that is as it was would rewrite its index with every reading.
+_SAVE_STINT = "INSERT INTO stints VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET installation = ?3, end = ?5"
+_MOVE_STINT = "UPDATE stints SET start = ?4, end = ?5 WHERE station = ?1 AND number = ?2 AND start != ?4"
 SAVE_VERDICT = "INSERT INTO verdicts VALUES (NULL, ?, ?, ?, ?, ?, ?)"
 
 
@@ -39,6 +44,9 @@ def save(changes: Changes) -> Write:
     def key(station: str) -> str:
         return changes.keys.get(station, station)
 
+    stints = [
+        (key(each.station), each.number, each.installation, each.start, each.end) for each in changes.stints.values()
+    ]
     statements: dict[str, list[Any]] = {
         "INSERT INTO stations VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET body = excluded.body": [
             (key(state.id), dump(state)) for state in changes.stations.values()
@@ -46,10 +54,8 @@ def save(changes: Changes) -> Write:
         "INSERT OR REPLACE INTO installations VALUES (?, ?, ?)": [
             (key(each.station), each.number, dump(each)) for each in changes.installations.values()
         ],
-        "INSERT OR REPLACE INTO stints VALUES (?, ?, ?, ?, ?)": [
-            (key(each.station), each.number, each.installation, each.start, each.end)
-            for each in changes.stints.values()
-        ],
+        _SAVE_STINT: stints,
+        _MOVE_STINT: stints,
         _SAVE_OUTAGE: [_outage_row(outage, key(outage.station)) for outage in changes.outages.values()],
         SAVE_VERDICT: changes.verdicts,
         "INSERT OR REPLACE INTO blind_spells VALUES (?, ?, ?, ?, ?, ?, ?)": [astuple(s) for s in changes.blind_periods],
@@ -124,7 +130,11 @@ def stints(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> list[S
 
 def history(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> History:
     """What refwatch saw, and what was imported. With `where`, it is right only for the stations that match."""
-    return merge(watched(db, where, values), judged(imports.load(db), noted_failures.verdicts(db))).history
+    return with_imports(db, watched(db, where, values))
+
+
+def with_imports(db: sqlite3.Connection, seen: History) -> History:
+    return merge(seen, judged(imports.load(db), noted_failures.verdicts(db))).history
 
 
 def watched(db: sqlite3.Connection, where: str = "1", values: Any = ()) -> History:
@@ -154,9 +164,11 @@ def restore(db: sqlite3.Connection) -> Checkpoint:
         WHERE number >= (SELECT max(number) FROM stints WHERE station = stations.id) - {RECENT}
     """
     still_revisable = f"""
-        automatic_cause IS NOT NULL AND (end IS NULL OR automatic_cause = 'failure' OR id IN (
-            SELECT o.id FROM stations CROSS JOIN outages o ON o.id IN (
-                SELECT id FROM outages WHERE station = stations.id ORDER BY start DESC LIMIT {RECENT + 1})))
+        automatic_cause IS NOT NULL AND rowid IN (
+            SELECT rowid FROM outages WHERE {LONG} AND end IS NULL
+            UNION SELECT rowid FROM outages WHERE automatic_cause = 'failure'
+            UNION SELECT o.rowid FROM stations CROSS JOIN outages o ON o.rowid IN (
+                SELECT rowid FROM outages WHERE station = stations.id ORDER BY start DESC LIMIT {RECENT + 1}))
     """
     return Checkpoint(
         last_tick=load_state(db, LAST_TICK, float),

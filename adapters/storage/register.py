@@ -12,14 +12,16 @@ from collector.record.register import AGAIN, MOVES, Correction, Entry, Register,
 
 # Our own SQL for the rows of one station, whose `:keys` come from `keys_json`.
 OF_STATION = "station IN (SELECT value FROM json_each(:keys))"
+_NO_VERDICT = "json_extract(body, '$.kind') NOT IN ('confirm', 'reclassify')"
 
 
 def revision(db: sqlite3.Connection) -> int:
     return int(db.execute("SELECT coalesce(max(id), 0) FROM corrections").fetchone()[0])
 
 
-def read(db: sqlite3.Connection) -> Register:
-    rows = db.execute("SELECT * FROM corrections ORDER BY id")
+def read(db: sqlite3.Connection, *, with_verdicts: bool = False) -> Register:
+    """Verdicts are many and bear on no row's meaning, so their entries are read only if asked for."""
+    rows = db.execute(f"SELECT * FROM corrections WHERE {'1' if with_verdicts else _NO_VERDICT} ORDER BY id")
     entries = [Entry(id_, time, actor, note, _parsed(body)) for id_, time, actor, note, body in rows]
     moves = [each.correction for each in entries if each.correction.kind in MOVES]
     ids = {name for said in moves for name in (said.station, said.new_id, *map(first_id, said.keys)) if name}
@@ -38,6 +40,7 @@ def _parsed(body: str) -> Correction:
 def append(db: sqlite3.Connection, correction: Correction, time: float, actor: str, note: str) -> Entry:
     row = time, actor, note, dump(correction)
     number = db.execute("INSERT INTO corrections VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
+    db.executemany("DELETE FROM settled WHERE station = ?", [(key,) for key in correction.touches])
     return Entry(number, time, actor, note, correction)
 
 

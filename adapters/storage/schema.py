@@ -1,6 +1,7 @@
 """The database's format. Each folder in migrations/ leads to the next one, and is never edited once released."""
 
 import sqlite3
+from collections.abc import Iterator
 from pathlib import Path
 
 from adapters.errors import StorageError
@@ -18,10 +19,19 @@ def migrate(db: sqlite3.Connection) -> None:
     db.execute("BEGIN IMMEDIATE")
     with db:
         for script in MIGRATIONS[_version(db) :]:
-            for statement in script.split(";"):
+            for statement in _statements(script):
                 db.execute(statement)
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
+def _statements(script: str) -> Iterator[str]:
+    """`executescript` would commit, and a trigger has semicolons of its own."""
+    statement = ""
+    for part in script.split(";"):
+        if sqlite3.complete_statement(statement := f"{statement}{part};"):
+            yield statement
+            statement = ""
 
 
 def _version(db: sqlite3.Connection) -> int:

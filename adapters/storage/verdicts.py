@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from adapters.errors import InputError
 from adapters.settings import nearest
-from adapters.storage import backup, imports, noted_failures, record, register
+from adapters.storage import backup, imports, noted_failures, record, register, settled
 from collector.clock import spoken_time
 from collector.record.changes import Verdict
 from collector.record.outage import Cause, Outage
@@ -36,6 +36,23 @@ def list_outages(
     noted = [each for each in noted_failures.outages(db, station) if each.needs_review or not for_review]
     found = sorted(noted + _watched_outages(db, station, for_review, limit), key=lambda outage: outage.start)
     return found[-limit:] if limit > 0 else found
+
+
+def page_of_outages(
+    db: sqlite3.Connection, station: str | None, after: tuple[float, str], limit: int, *, for_review: bool = False
+) -> list[Outage]:
+    """Return the first outages that come after this start and id, in that order."""
+    if for_review:
+        found = list_outages(db, station, for_review=True)
+    else:
+        scope = register.not_forgotten(db) if station is None else register.OF_STATION
+        first = f"""
+            SELECT rowid FROM outages WHERE {scope} AND start >= :start AND (start, id) > (:start, :id)
+            ORDER BY start, id LIMIT {limit:d}
+        """
+        values = {"keys": station and register.keys_json(db, station), "start": after[0], "id": after[1]}
+        found = record.outages(db, f"rowid IN ({first})", values) + noted_failures.outages(db, station)
+    return sorted((each for each in found if (each.start, each.id) > after), key=lambda o: (o.start, o.id))[:limit]
 
 
 def _watched_outages(db: sqlite3.Connection, station: str | None, for_review: bool, limit: int) -> list[Outage]:
@@ -100,7 +117,8 @@ def add_outage(
     db: sqlite3.Connection, station: str, start: float, end: float, cause: Cause, note: str, now: float
 ) -> Outage:
     """Record an outage that refwatch did not see."""
-    history, station = record.history(db), register.station_named(db, station) or station
+    station = register.station_named(db, station) or station
+    history = settled.history(db, in_full=[station])
     starts = [each.start for each in history.installations if each.station == station]
     if not starts:
         known = sorted({each.station for each in history.installations})[:50]

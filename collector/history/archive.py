@@ -108,7 +108,17 @@ def _gaps_of_the_archive(stations: list[list[Interval]]) -> list[Interval]:
         stations_now, lacking_now = stations_now + active[start], lacking_now + lacking[start]
         if lacking_now >= max(2, _MOST_STATIONS * stations_now):
             gaps.append((start, end))
+    # Where several stations stop together and all is silent, the next file may be a stray that says nothing of them.
+    ends = sorted(runs[-1][1] for runs in stations)
+    for start, end in _between(union(run for runs in stations for run in runs)):
+        if bisect_right(ends, start) > bisect_right(ends, start - LONG_GAP_S) and _logging(stations, start) > 1:
+            gaps.append((start, end))
     return union(gaps)
+
+
+def _logging(stations: list[list[Interval]], moment: float) -> int:
+    """Return how many stations have files from shortly before this moment."""
+    return sum(bool(intersection([(moment - LONG_GAP_S, moment)], runs)) for runs in stations)
 
 
 def _between(runs: list[Interval]) -> list[Interval]:
@@ -131,19 +141,26 @@ def _stays(station: str, files: list[LoggedFile], logged: list[Interval], doubts
     for stay, span in zip(stays, pairwise(edges), strict=True):
         stay.logged = intersection(logged, [span])
     units = [stay.named for stay in stays]
-    overruled: dict[str, float] = {}
+    overruled: dict[str, list[LoggedFile]] = defaultdict(list)
     for file in sorted(files, key=lambda file: file.start):
         during = units[bisect_right(edges, file.start) - 1 : bisect_right(edges, file.end)]
         if file.serial and not any(_same_unit(unit, file) for unit in during):
-            overruled.setdefault(file.serial, file.start)
-    doubts += [f"serial {serial} at {station} on {iso(time + 60)[:10]}" for serial, time in overruled.items()]
+            overruled[file.serial].append(file)
+    for serial, own in overruled.items():
+        more = f" and in {len(own) - 1:,} more files" if own[1:] else ""
+        doubts.append(f"serial {serial} at {station} on {iso(own[0].start + 60)[:10]}{more}")
     return [stay for stay in stays if stay.logged]
 
 
 def _witnesses(files: list[LoggedFile]) -> list[LoggedFile]:
-    """Return the files in order, without those whose middle a file of better rank covers."""
+    """Return the files in order, without those whose middle a file of better rank or a commoner serial covers."""
     kept: list[LoggedFile] = []
-    for _, equals in groupby(sorted(files, key=lambda file: file.rank), key=lambda file: file.rank):
+    commonness = Counter(file.serial for file in files)
+
+    def standing(file: LoggedFile) -> tuple[tuple[float, ...], int, str]:
+        return file.rank, -commonness[file.serial], file.serial or ""
+
+    for _, equals in groupby(sorted(files, key=standing), key=standing):
         edges = [edge for span in union((file.start, file.end) for file in kept) for edge in span]
         kept += [file for file in equals if bisect_right(edges, (file.start + file.end) / 2) % 2 == 0]
     return sorted(kept, key=lambda file: file.start)

@@ -55,7 +55,8 @@ def merge(watched: History, rows: Rows) -> Merged:
             imported.unwatched = register.is_retired(key)
         imported.in_place &= imported.until == math.inf
     outages.sort(key=lambda outage: outage.start)
-    return Merged(History([*installations, *own], stints, outages, rows.spells, register), unplaced, disputed)
+    whole = History([*installations, *own], stints, outages, rows.spells, register)
+    return Merged(replace(whole, settled=watched.settled), unplaced, disputed)
 
 
 def _vouched_for(watched: Installation) -> ImportedInstallation:

@@ -124,7 +124,8 @@ def _alike_units(rows: list[InstallationRow]) -> list[str]:
             elif twin.model != row.model and (twin.site == row.site or len(outline) > _CUT_TO):
                 pairs[f"{twin.unit} and {row.unit}"] = None
     for outline, row in by_outline.items():
-        for part in (outline[-_CUT_TO:].lstrip("0"), outline[:_CUT_TO], outline[:-1]) if len(outline) > _CUT_TO else ():
+        ends = (outline[-length:].lstrip("0") for length in range(_CUT_TO - 1, len(outline)))
+        for part in (*ends, outline[:_CUT_TO], outline[:-1]) if len(outline) > _CUT_TO else ():
             if (cut := by_outline.get(part)) and (cut.model, cut.site) == (row.model, row.site):
                 pairs[f"{row.unit} and {cut.serial}"] = None
     return list(pairs)

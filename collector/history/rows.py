@@ -15,6 +15,7 @@ ARCHIVE = "the RINEX archive"  # the origin of a failure that is inferred from a
 DATE_SLACK_S = 2 * DAY
 _NINE_CHARACTER_ID = re.compile(r"[A-Z0-9]{4}00[A-Z]{3}")
 _SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015]+")
+_LABEL = re.compile(r"^S/?N[:.# ]+(?=\w)", re.IGNORECASE)
 _LISTED = 20
 
 
@@ -25,8 +26,8 @@ def site_key(station: str) -> str:
 
 
 def serial_key(serial: str) -> str:
-    """Return what spellings of a serial share that differ in case, spaces, hyphens or leading zeros."""
-    return serial.lstrip("0") if serial.isdigit() else _SEPARATORS.sub("", serial).upper().lstrip("0")
+    """Return what spellings of a serial share that differ in case, spaces, hyphens, leading zeros or an "S/N"."""
+    return serial.lstrip("0") if serial.isdigit() else _SEPARATORS.sub("", _LABEL.sub("", serial)).upper().lstrip("0")
 
 
 def listing(items: list[str]) -> str:
@@ -69,6 +70,7 @@ class FailureRow:
     confirmed: bool = True
     origin: str = field(default="", compare=False)  # the file and line, for messages
     note: str | None = None  # the words or the sign from which refwatch inferred it
+    noted_since: float | None = field(default=None, compare=False)  # the start of the entry that bears the note
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +113,7 @@ def rows_as_of(rows: Rows, moment: float) -> Rows:
     failures = [
         each if (each.end or 0) <= moment else replace(each, end=None, still_down=True)
         for each in rows.failures
-        if each.time <= moment
+        if max(each.time, each.noted_since or 0) <= moment
     ]
     return Rows(fitted, failures, rows.spells)
 

@@ -13,6 +13,16 @@ from collector.record.outage import Cause, Outage
 from collector.record.register import Register
 
 
+class Settled(NamedTuple):
+    """Many stretches of one installation's service as one. They stand for stints and outages that were not read."""
+
+    station: str
+    installation: int
+    start: float
+    end: float
+    gaps_s: float  # the time in between that was no service
+
+
 @dataclass(frozen=True, slots=True)
 class History:
     installations: list[Installation]
@@ -20,6 +30,7 @@ class History:
     outages: list[Outage]
     spell_rows: list[SpellRow] = field(default_factory=list)
     register: Register = field(default_factory=Register, compare=False)  # already applied to the rest
+    settled: list[Settled] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -47,6 +58,11 @@ class Service(NamedTuple):
     start: float
     end: float
     installation: Installation
+    gaps_s: float = 0.0
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start - self.gaps_s) / HOUR
 
 
 @dataclass(slots=True)
@@ -58,27 +74,41 @@ class _Life:
 def service(history: History) -> list[Service]:
     """Return every stretch that counts as service: stints, proven parts of outages, and `in_service_since`."""
     installed = {(each.station, each.number): each for each in history.installations}
-    stretches = [Service(each.start, each.first_seen, each) for each in history.installations]
-    stretches += [Service(s.start, s.end, installed[s.station, s.installation]) for s in history.stints]
-    holes: dict[str, list[Interval]] = defaultdict(list)
+    vouched = [Service(each.start, each.first_seen, each) for each in history.installations]
+    parts = _outside_holes(vouched, history) + watched_service(history)
+    parts += [Service(s.start, s.end, installed[s.station, s.installation], s.gaps_s) for s in history.settled]
+    return _once_each(parts, history.register.merged) if history.register.merged else parts
+
+
+def watched_service(history: History) -> list[Service]:
+    """Return the service in the history's stints and outages alone."""
+    installed = {(each.station, each.number): each for each in history.installations}
+    stretches = [Service(s.start, s.end, installed[s.station, s.installation]) for s in history.stints]
     for outage in history.outages:
-        if outage.end is None or outage.imported:  # imported stints already stop at each failure
+        if outage.end is None or outage.installation is None or outage.added_by_operator:
             continue
-        if outage.added_by_operator or outage.start == outage.end:
-            # Added afterwards, on top of time that had already been counted.
-            if outage.cause not in (Cause.LINK, Cause.BLIND):
-                holes[outage.station].append((outage.start, outage.end))
-        elif outage.installation is not None and (seconds := outage.counted_s) > 0:
+        if (seconds := outage.counted_s) > 0 and outage.start < outage.end:
             retired = [(each.start, each.end or math.inf) for each in outage.evidence.pauses if each.retired]
             proven = Service(outage.end - seconds, outage.end, installed[outage.station, outage.installation])
             stretches += _without(proven, retired) if retired else [proven]
+    return _outside_holes(stretches, history)
+
+
+def _outside_holes(stretches: list[Service], history: History) -> list[Service]:
+    """Return the stretches without idle time, and without the outages that were added on top of them afterwards."""
+    holes: dict[str, list[Interval]] = defaultdict(list)
+    for outage in history.outages:
+        added = outage.added_by_operator or outage.start == outage.end
+        # Imported stints already stop at each failure.
+        if added and outage.end is not None and not outage.imported and outage.cause not in (Cause.LINK, Cause.BLIND):
+            holes[outage.station].append((outage.start, outage.end))
     parts = []
     for whole in stretches:
         if whole.installation.idle or whole.installation.station in holes:
             parts += _without(whole, [*whole.installation.idle, *holes.get(whole.installation.station, ())])
         else:
             parts.append(whole)
-    return _once_each(parts, history.register.merged) if history.register.merged else parts
+    return parts
 
 
 def _without(stretch: Service, holes: list[Interval]) -> list[Service]:
@@ -91,7 +121,7 @@ def _once_each(stretches: list[Service], merged: set[str]) -> list[Service]:
     """Return the stretches, less what the records of a merged station both hold of one unit."""
     found = [each for each in stretches if each.installation.station not in merged]
     reached: dict[tuple[str, str], float] = defaultdict(lambda: -math.inf)
-    for start, end, each in sorted((s for s in stretches if s.installation.station in merged), key=lambda s: s[:2]):
+    for start, end, each, _ in sorted((s for s in stretches if s.installation.station in merged), key=lambda s: s[:2]):
         found.append(Service(min(max(start, reached[each.station, each.unit]), end), end, each))
         reached[each.station, each.unit] = max(end, reached[each.station, each.unit])
     return found
@@ -100,7 +130,7 @@ def _once_each(stretches: list[Service], merged: set[str]) -> list[Service]:
 def station_hours(history: History) -> dict[str, float]:
     hours: dict[str, float] = defaultdict(float)
     for stretch in service(history):
-        hours[stretch.installation.station] += (stretch.end - stretch.start) / HOUR
+        hours[stretch.installation.station] += stretch.hours
     return dict(hours)
 
 
@@ -137,15 +167,15 @@ def installation_of(outage: Outage, installations: list[Installation]) -> Instal
 
 def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
     # Service sorts before an ending at the same instant only if it is over by then.
-    events: list[tuple[float, float, Installation, Outage | None]] = [(*stretch, None) for stretch in life.service]
-    events += [(outage.start, outage.start, installation, outage) for outage, installation in life.endings]
-    events.sort(key=lambda event: (event[0], event[1], event[3] is not None))
+    events: list[tuple[float, float, Installation, float, Outage | None]] = [(*each, None) for each in life.service]
+    events += [(outage.start, outage.start, installation, 0.0, outage) for outage, installation in life.endings]
+    events.sort(key=lambda event: (event[0], event[1], event[4].id if event[4] else ""))
     first = events[0][2]
     age = 0.0 if first.in_service_since is not None else (first.entry_age_s or 0.0) / HOUR
     found: list[UnitSpell] = []
     spell: UnitSpell | None = None
     previous, reached = first, -math.inf
-    for start, end, installation, ending in events:
+    for start, end, installation, gaps_s, ending in events:
         left = installation is not previous
         if spell and left and isinstance(previous, ImportedInstallation) and previous.unrecorded_s:
             spell.retired = True
@@ -156,7 +186,7 @@ def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
                 spell.retired = True
             spell = UnitSpell(installation.unit, installation.group, installation.station, start, end, age, age)
             found.append(spell)
-        age += max(0.0, end - max(start, reached)) / HOUR  # a unit cannot work at two stations at once
+        age += max(0.0, end - max(start, reached) - gaps_s) / HOUR  # a unit cannot work at two stations at once
         if end >= spell.end or ending:
             spell.station = installation.station
         spell.hours, spell.end, reached = age, max(end, spell.end), max(end, reached)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from collector.history.rows import DATE_SLACK_S, FailureRow
-from collector.history.spells import History
+from collector.history.spells import History, Settled
+from collector.record.installation import Stint
 from collector.record.outage import Cause
 
 T = TypeVar("T")
@@ -26,7 +27,8 @@ class Watched:
         }
         self._installed = {(each.station, each.number): each for each in watched.installations}
         self._last = {key: each.first_seen for key, each in self._installed.items()}
-        for stint in watched.stints:
+        stretches: list[Stint | Settled] = [*watched.stints, *watched.settled]
+        for stint in stretches:
             key = stint.station, stint.installation
             self._last[key] = max(self._last[key], stint.end)
         self._by_unit = grouped(watched.installations, lambda each: each.unit)

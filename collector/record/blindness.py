@@ -1,9 +1,11 @@
 """The times at which silence says nothing about a station, because we could not see it."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate
 
 from collector.intervals import Interval, intersection, length, union
 
@@ -13,6 +15,7 @@ QUORUM = 4
 
 # Stations fall silent "together" if they do so within two `down_after` of each other.
 _TOGETHER = 3
+_UNSORTED = 32  # new periods of a path, after which its index is made again
 
 
 def entrance(path: str) -> str:
@@ -41,9 +44,24 @@ class BlindPeriod:
         return self.joined_by is None or (silent_since is not None and self.start <= silent_since <= self.joined_by)
 
 
+class _Index:
+    """Finds a path's periods in a span of time without a pass over all of them."""
+
+    def __init__(self, periods: list[BlindPeriod]) -> None:
+        # Open ones may yet end, and later ones are added as they come.
+        self._closed = sorted((each for each in periods if each.end is not None), key=lambda each: each.start)
+        self._starts = [each.start for each in self._closed]
+        self._reached = list(accumulate((each.end or 0.0 for each in self._closed), max))
+        self.others = [each for each in periods if each.end is None]
+
+    def around(self, start: float, end: float) -> list[BlindPeriod]:
+        return self._closed[bisect_right(self._reached, start) : bisect_left(self._starts, end)] + self.others
+
+
 class Blindness:
     def __init__(self, periods: Iterable[BlindPeriod] = ()) -> None:
         self._by_path: dict[str, list[BlindPeriod]] = {}
+        self._indexes: dict[str, _Index] = {}
         self._count = 0
         self._lost: dict[str, BlindPeriod] = {}
         self._silences: dict[str, list[BlindPeriod]] = {}  # those that are still open
@@ -116,6 +134,7 @@ class Blindness:
                     period.end = None if period.end is None else period.end + seconds
                     period.joined_by = period.joined_by and period.joined_by + seconds
                     self.changed[period.number] = period
+        self._indexes.clear()
 
     def weigh(self, path: str, last_heard: list[float], now: float, down_after: float) -> bool:
         """Open or close a path's mass silences, from when each station on it was last heard.
@@ -166,6 +185,10 @@ class Blindness:
 
     def _remember(self, period: BlindPeriod) -> None:
         self._by_path.setdefault(period.path, []).append(period)
+        if index := self._indexes.get(period.path):
+            index.others.append(period)
+            if len(index.others) > _UNSORTED:
+                del self._indexes[period.path]
         self._count = max(self._count, period.number)
         if period.end is None and period.population is None:
             self._lost[period.path] = period
@@ -175,8 +198,10 @@ class Blindness:
     def _overlaps(
         self, paths: Iterable[str], start: float, end: float, silent_since: float
     ) -> Iterator[tuple[Interval, BlindPeriod]]:
-        for path in paths:
-            for period in self._by_path.get(path, ()):
+        for path in (each for each in paths if each in self._by_path):
+            if path not in self._indexes:
+                self._indexes[path] = _Index(self._by_path[path])
+            for period in self._indexes[path].around(start, end):
                 span = max(period.start, start), min(math.inf if period.end is None else period.end, end)
                 if span[0] < span[1] and period.excuses(silent_since):
                     yield span, period

@@ -153,12 +153,14 @@ def _p_value(statistic: float, failures: int, known: Known, rise_only: bool, see
     return (1 + as_strong) / (1 + _TRIALS)
 
 
-def operating_hours(starts: ArrayLike, ends: ArrayLike, moments: ArrayLike) -> Floats:
-    """The time that a fleet had worked by each moment, given its stretches of service."""
+def operating_hours(starts: ArrayLike, ends: ArrayLike, moments: ArrayLike, shares: ArrayLike = 1.0) -> Floats:
+    """The time that a fleet had worked by each moment, given its stretches and the share of each that was service."""
 
     def since(edges: ArrayLike) -> Floats:
-        ordered = np.sort(np.asarray(edges, dtype=np.float64))
-        passed = np.searchsorted(ordered, np.asarray(moments))
-        return np.asarray(passed * np.asarray(moments) - np.append(0, np.cumsum(ordered))[passed])
+        times, weights = np.broadcast_arrays(np.asarray(edges, dtype=np.float64), np.asarray(shares))
+        order = np.argsort(times)
+        passed = np.searchsorted(times[order], np.asarray(moments))
+        count, total = (np.append(0, np.cumsum(each[order]))[passed] for each in (weights, weights * times))
+        return np.asarray(count * np.asarray(moments) - total)
 
     return since(starts) - since(ends)

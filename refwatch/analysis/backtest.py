@@ -1,5 +1,6 @@
 """How each method would have done on dated history: its advice at a past date, against the failures that followed."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -24,9 +25,14 @@ class Trial:
     watched: float  # the share of the horizon for which they stayed on record
     failures: int  # among them, within the horizon
     methods: dict[str, Advice]
+    repeats: int = 0  # further failures within it, of those units once repaired or of the ones that took their places
+
+    @property
+    def spares_used(self) -> int:
+        return self.failures + self.repeats
 
     def sufficed(self, method: str) -> bool:
-        return self.failures <= self.methods[method].stock_while_watched
+        return self.spares_used <= self.methods[method].stock_while_watched
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,14 +70,31 @@ def trials(
                 failures += spell.count * failed
                 seconds += spell.count * (horizon if failed else min(horizon, spell.end - cut))
             if units and (watched := min(1.0, seconds / horizon / units)) >= LEAST_WATCHED:
-                yield Trial(group, cut, units, watched, failures, advise(map(for_estimator, known), settings, watched))
+                advice = advise(map(for_estimator, known), settings, watched)
+                yield Trial(group, cut, units, watched, failures, advice, _repeats(groups[group], later, cut + horizon))
+
+
+def _repeats(spells: list[UnitSpell], running: list[UnitSpell], until: float) -> int:
+    """Count the failures up to `until` that follow one of a running spell, of its unit or at its station."""
+    since: dict[tuple[str, str], float] = {}
+    for spell in running:
+        for place in _places(spell) if spell.failure else ():
+            since[place] = min(spell.end, since.get(place, math.inf))
+    later = (spell for spell in spells if spell.failure and spell.end <= until)
+    return sum(s.count for s in later if any(since.get(place, math.inf) <= s.start for place in _places(s)))
+
+
+def _places(spell: UnitSpell) -> list[tuple[str, str]]:
+    return [place for place in (("unit", spell.unit), ("station", spell.station)) if place[1]]
 
 
 def scores(found: Sequence[Trial], probability: float) -> dict[str, Score]:
     """Return each method's score over the trials in which it gave advice."""
     result = {}
     for method in METHODS:
-        pairs = [(each.methods[method].stock_while_watched, each.failures) for each in found if method in each.methods]
+        pairs = [
+            (each.methods[method].stock_while_watched, each.spares_used) for each in found if method in each.methods
+        ]
         if pairs:
             stocks, failures = zip(*pairs, strict=True)
             loss = fmean(max(probability * (k - s), (1 - probability) * (s - k)) for s, k in pairs)

@@ -75,6 +75,9 @@ def backtest(
     if not results:
         dates = "that date" if cuts else "any 1 January"
         raise InputError(f"no group's units were on record for half of the {horizon} after {dates}; try another --cut")
+    if skipped := sorted(set(cuts) - {trial.cut for trial in results}):
+        dates = ", ".join(iso(each)[:10] for each in skipped)
+        found.notes.append(f"Skipped, since no units were on record for half of the {horizon} that followed: {dates}.")
     if plot:
         from refwatch.analysis import backtest_plot
 
@@ -104,6 +107,10 @@ def _print_scores(by_method: "dict[str, Score]", probability: float) -> None:
     say(f"The loss is {probability:g} for each spare short and {1 - probability:.2g} for each left over.")
 
 
+def _failed(trial: "Trial") -> str:
+    return f"{trial.failures:,}" + (f" + {trial.repeats:,}" if trial.repeats else "")
+
+
 def _print_trials(results: "list[Trial]", horizon: str) -> None:
     from collector.history.watched import grouped
     from refwatch.analysis.estimates import METHOD_TITLES
@@ -122,7 +129,7 @@ def _print_trials(results: "list[Trial]", horizon: str) -> None:
     for group, own in groups.items():
         say(f"\n{group}" if group != "all" else "")
         rows = (
-            [day(t.cut), f"{t.units:,}", f"{t.watched:.0%}", f"{t.failures:,}", *(cell(t, m) for m in METHOD_TITLES)]
+            [day(t.cut), f"{t.units:,}", f"{t.watched:.0%}", _failed(t), *(cell(t, m) for m in METHOD_TITLES)]
             for t in own
         )
         print_table(["From", "Units", "Watched", "Failed", *METHOD_TITLES.values()], rows, numbers_from=1)
@@ -130,6 +137,8 @@ def _print_trials(results: "list[Trial]", horizon: str) -> None:
         f"\nEach method shows the failures that it expected in the next {horizon} / the spares that it advised.\n"
         "* It would have run out. Where units were watched for part of the time, the advice for that part is judged."
     )
+    if any(trial.repeats for trial in results):
+        say("+ Failures of the repaired or new units that took their places.")
 
 
 def register(root: typer.Typer) -> None:

@@ -109,7 +109,7 @@ def _print_overview(results: list[dict[str, Any]]) -> None:
             f"{forecast['units']:,}",
             "{point:,} ({lower:,} to {upper:,})".format(**forecast["failures"]) if forecast["units"] else "–",
             f"{'† ' if assumed else ''}{forecast['stock']:,}",
-            at_least(forecast["mttf_lower"]) if forecast["mttf_lower"] else "–",
+            at_least(forecast["mttf_lower"]) if (forecast["mttf_lower"] or 0) >= 1 else "–",
             *(f"{result[key]:,.0f}" for key in ("hours", "failures")),
             ("* " if doubted else "") + hours_text(result["calibrated"]["mttf"]["lower"]),
         ]

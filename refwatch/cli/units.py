@@ -32,13 +32,13 @@ def units(
         return
     import time
 
-    from adapters.storage import record
+    from adapters.storage import settled
     from estimator.wording import counted, stretch
     from refwatch.analysis.stored_fleet import assess_history
     from refwatch.views.units import ranked_units
 
     loaded, database = open_record(config)
-    fleet = assess_history(database.read(record.history), loaded.plan(), loaded.settings_by_group())
+    fleet = assess_history(database.read(settled.history), loaded.plan(), loaded.settings_by_group())
     ranked = database.read(lambda db: ranked_units(db, fleet.units, time.time()))
     if as_json:
         print_json({"units": ranked[:top]})

@@ -142,7 +142,7 @@ class Monitor:
             lambda db: (
                 verdicts.judged_since(db, self._verdict_cursor),
                 orders.if_changed(db, known, now),
-                register.read(db) if register.revision(db) > self._correction_cursor else None,
+                register.read(db, with_verdicts=True) if register.revision(db) > self._correction_cursor else None,
             )
         )
         if corrected and corrected.revision > self.record.roster.register.revision:

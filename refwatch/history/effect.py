@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, Self
 
-from adapters.storage import record, register
+from adapters.storage import record, register, settled
 from adapters.storage.register import OF_STATION
 from collector.history.spell_rows import all_spells
 from collector.history.spells import History, station_hours
@@ -37,7 +37,7 @@ class Totals:
 
     @classmethod
     def of(cls, db: sqlite3.Connection, correction: Correction) -> Self:
-        history = record.history(db) if correction.whole else _history(db, correction)
+        history = settled.history(db) if correction.whole else _history(db, correction)
         stations, groups = Sums(Sum), Sums(Sum)
         for name, hours in station_hours(history).items():
             stations[name].hours = hours

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TextIO
 
 from adapters.files.csv_out import write_csv
-from adapters.storage import exports, record, register
+from adapters.storage import exports, record, register, settled
 from adapters.storage.database import Database
 from collector.clock import iso
 from collector.record.outage import Cause
@@ -23,7 +23,7 @@ class Wanted(NamedTuple):
 
 
 def _spells(db: sqlite3.Connection, config: Config, wanted: Wanted) -> Lines:
-    for s in sorted(fleet_spells(record.history(db), config.plan()), key=lambda s: (s.group, s.start, s.unit)):
+    for s in sorted(fleet_spells(settled.history(db), config.plan()), key=lambda s: (s.group, s.start, s.unit)):
         confirmed = s.failure.confirmed if s.failure else None
         yield (
             s.group, s.unit or None, s.station or None, _time(s.start), _time(s.end), s.entry_hours, s.hours,

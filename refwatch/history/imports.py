@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from adapters.errors import InputError
 from adapters.files.found import Found
-from adapters.storage import imports, noted_failures, record
+from adapters.storage import imports, noted_failures, settled
 from collector.clock import spoken_time
 from collector.history import corrected
 from collector.history.identities import Spellings
@@ -44,7 +44,7 @@ class Outcome:
 
 
 def baseline(db: sqlite3.Connection) -> Baseline:
-    return Baseline(record.watched(db), imports.load(db), imports.revision(db), noted_failures.verdicts(db))
+    return Baseline(settled.watched(db), imports.load(db), imports.revision(db), noted_failures.verdicts(db))
 
 
 def spells_of(found: Found, until: float | None, now: float) -> list[UnitSpell]:

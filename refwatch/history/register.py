@@ -152,7 +152,7 @@ def edit(db: sqlite3.Connection, which: str, changes: dict[str, str | None], now
 
 
 def undo(db: sqlite3.Connection, number: int) -> Correction | Change:
-    known = register.read(db)
+    known = register.read(db, with_verdicts=True)
     if number in known.taken_back:
         raise InputError(f"correction {number} has been taken back already")
     entry = next((each for each in known.standing if each.id == number), None)

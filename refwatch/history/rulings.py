@@ -68,7 +68,7 @@ def rejudge(db: sqlite3.Connection, plan: Plan, now: float, *, windows: bool = T
 def take_back(db: sqlite3.Connection, taken: Entry, entry: Entry) -> None:
     """Restore the verdicts that stood before `taken`. `entry` is the correction that takes it back."""
     by_operator, later = taken.correction.kind in VERDICTS, rulings.later_ones(db, taken.id)
-    for each in reversed(register.read(db).standing):
+    for each in reversed(register.read(db, with_verdicts=True).standing):
         if each.id in later and (each.correction.kind in VERDICTS) == by_operator:
             raise InputError(f"correction {each.id} ({each.correction.summary}) builds on it; take that back first")
     made = rulings.of(db, taken.id)

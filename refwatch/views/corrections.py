@@ -12,7 +12,7 @@ from refwatch.views import Document
 
 
 def entry_documents(db: sqlite3.Connection) -> list[Document]:
-    known = register.read(db)
+    known = register.read(db, with_verdicts=True)
     return [each.as_json(known.taken_back.get(each.id)) for each in known.entries]
 
 

@@ -4,7 +4,7 @@ import math
 import sqlite3
 from dataclasses import replace
 
-from adapters.storage import imports, lookups, record
+from adapters.storage import imports, lookups, record, settled
 from collector.history.spells import History
 from collector.history.watched import grouped
 from collector.record.archived import Archived, combined
@@ -23,7 +23,7 @@ class ImportedHistory:
         if not key[0]:
             return _NONE
         if self._kept[0] != key:
-            whole = record.history(db)
+            whole = settled.history(db)
             self._kept = (
                 key,
                 History(  # imported installations have negative numbers
@@ -46,6 +46,7 @@ class ImportedHistory:
             [stint for stint in imported.stints if stint.station == station] + watched.stints,
             [outage for outage in imported.outages if outage.station == station] + watched.outages,
             register=watched.register,
+            settled=watched.settled,
         )
 
     def archived(self, db: sqlite3.Connection, revision: int) -> dict[str, Archived]:

@@ -5,7 +5,7 @@ import sqlite3
 from collections import Counter, defaultdict
 from itertools import groupby, zip_longest
 
-from adapters.storage import record
+from adapters.storage import settled
 from collector.clock import iso
 from collector.history.spells import History, service, station_hours
 from collector.record.archived import combined
@@ -18,7 +18,7 @@ from refwatch.views import Document
 
 
 def hours_by_station(db: sqlite3.Connection) -> dict[str, float]:
-    return station_hours(record.history(db))
+    return station_hours(settled.history(db))
 
 
 def station_documents(live: Record, hours: dict[str, float]) -> list[Document]:
@@ -52,7 +52,7 @@ def positions(config: Config, live: Record) -> dict[str, tuple[float, float]]:
 def full_station_document(live: Record, subject: Station, history: History) -> Document:
     hours: dict[int, float] = defaultdict(float)
     for stretch in service(history):
-        hours[stretch.installation.number] += (stretch.end - stretch.start) / 3600
+        hours[stretch.installation.number] += stretch.hours
     failures = Counter(
         outage.installation or max((u.number for u in history.installations if u.start <= outage.start), default=0)
         for outage in history.outages

@@ -1,6 +1,8 @@
 """/api/v1: reading the record, and pushing readings into it."""
 
 import asyncio
+import math
+import re
 from copy import deepcopy
 
 from aiohttp import web
@@ -111,9 +113,30 @@ async def list_outages(request: web.Request) -> web.Response:
     station, review = request.query.get("station"), request.query.get("review", "false").lower()
     if review not in ("true", "false"):
         raise InputError("review: expected true or false")
-    monitor = request.app[DAEMON].monitor
-    outages = await monitor.read(lambda db: verdicts.list_outages(db, station, for_review=review == "true"))
-    return web.json_response({"outages": [outage.as_json() for outage in outages]})
+    monitor, for_review = request.app[DAEMON].monitor, review == "true"
+    if not request.query.keys() & {"limit", "after"}:
+        outages = await monitor.read(lambda db: verdicts.list_outages(db, station, for_review=for_review))
+        return web.json_response({"outages": [outage.as_json() for outage in outages]})
+    limit, after = _paging(request)
+    outages = await monitor.read(
+        lambda db: verdicts.page_of_outages(db, station, after, limit + 1, for_review=for_review)
+    )
+    following = None
+    if len(outages) > limit:
+        last = outages[limit - 1]
+        following = request.app[BASE_PATH] + own_address(request, after=f"{last.start!r}_{last.id}")
+    return web.json_response({"outages": [outage.as_json() for outage in outages[:limit]], "next": following})
+
+
+def _paging(request: web.Request) -> tuple[int, tuple[float, str]]:
+    limit, after = request.query.get("limit", str(PAGE_SIZE)), request.query.get("after")
+    if not (re.fullmatch(r"[0-9]{1,5}", limit) and 1 <= int(limit) <= PAGE_SIZE):
+        raise InputError(f"limit: expected a number from 1 to {PAGE_SIZE}")
+    if after is None:
+        return int(limit), (-math.inf, "")
+    if not (place := re.fullmatch(r"(-?[0-9]+\.[0-9]+)_(.+)", after, re.DOTALL)):
+        raise InputError("after: follow the address in `next`")
+    return int(limit), (float(place[1]), place[2])
 
 
 async def outage_named(request: web.Request, outage_id: str) -> Outage:

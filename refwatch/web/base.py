@@ -8,7 +8,7 @@ from aiohttp import web
 
 from adapters.errors import InputError
 from adapters.files.moments import parse_moment
-from adapters.storage import lookups
+from adapters.storage import settled
 from collector.history.spells import History
 from collector.record.outage import Outage
 from collector.record.station import Station
@@ -49,9 +49,9 @@ def station_named(request: web.Request, station_id: str) -> Station:
 
 
 async def station_in_full(request: web.Request, station: Station) -> tuple[Document, History]:
-    """Return the station's full document, and the watched part of its history."""
+    """Return the station's full document, and the watched part of its history in brief."""
     monitor, imported = request.app[DAEMON].monitor, request.app[IMPORTED]
-    watched = await monitor.read(lambda db: lookups.station_history(db, station.id))
+    watched = await monitor.read(lambda db: settled.watched(db, station.id))
     whole = await monitor.read(lambda db: imported.before(db, monitor.record.timeline.revision, station.id, watched))
     return full_station_document(monitor.record, station, whole), watched
 

@@ -14,7 +14,7 @@ from refwatch.views.stations import positions
 from refwatch.web import charts, fleet
 from refwatch.web.api import outage_named, with_evidence
 from refwatch.web.archive import health_of
-from refwatch.web.base import DAEMON, bounds_and_failures, deliveries, station_in_full, station_named
+from refwatch.web.base import DAEMON, END_OF_TIME, bounds_and_failures, deliveries, station_in_full, station_named
 from refwatch.web.rendering import page
 
 _RANGES = {"1 hour": HOUR, "1 day": DAY, "7 days": 7 * DAY, "30 days": 30 * DAY, "1 year": 365 * DAY, "All": None}
@@ -69,7 +69,8 @@ async def show_station(request: web.Request) -> web.Response:
     chosen = asked if asked in _RANGES else "1 day"
     first = min([end - HOUR, station.state.known_since, *(unit.start for unit in history.installations)])
     start = first if (seconds := _RANGES[chosen]) is None else end - seconds
-    outages = [outage for outage in history.outages if outage.end is None or outage.end >= start]
+    keys = station.keys
+    outages = await monitor.read(lambda db: lookups.outages_during(db, start, END_OF_TIME, keys))
     firing = [alert for alert in monitor.alerts.firing if alert.condition.about.get("station") == station.id]
     return await _page(
         request,

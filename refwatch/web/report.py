@@ -47,7 +47,15 @@ def document(db: sqlite3.Connection, config: Config, period: Interval) -> Docume
     installed |= {name for name, each in archived.items() if each.within(*period).availability is not None}
     listed = [name for name, station in plan.stations.items() if not station.retired]
     names = sorted(installed | set(register.ids_of(db, listed).values()))
-    stations = availability(names, stints, outages, Blindness(lookups.blind_periods(db)), plan, period, archived)
+    stations = availability(
+        names,
+        stints,
+        outages,
+        Blindness(lookups.blind_periods(db, period[0] - DAY, period[1] + DAY)),
+        plan,
+        period,
+        archived,
+    )
     up, down = sum(each.up_hours for each in stations), sum(each.down_hours for each in stations)
     runs = lookups.results_as_of(db, ESTIMATE, period[1] + _grace(db, period))
     return {

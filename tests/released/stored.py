@@ -11,6 +11,7 @@ from collector.alerts.book import Alert
 from collector.alerts.degradation import Trend
 from collector.alerts.notifier import Thread
 from collector.history.rows import FailureRow, InstallationRow, Rows, SpellRow
+from collector.history.spells import Settled
 from collector.record.blindness import BlindPeriod
 from collector.record.changes import Verdict
 from collector.record.installation import Installation, Stint
@@ -32,6 +33,7 @@ _DATACLASSES = {
     "installations": Installation,
     "outages.evidence": Evidence,
     "rulings": Outage,
+    "settled": Settled,
     "state.problems": Problem,
     "state.reload_answer": Answer,
     "state.trends": Trend,

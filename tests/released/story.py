@@ -13,6 +13,7 @@ from contextlib import closing
 
 from typer.testing import CliRunner
 
+from adapters.storage import settled
 from collector.clock import ManualClock
 from refwatch.cli import app
 from simulators import Archive, Fleet
@@ -154,6 +155,7 @@ async def live(folder):
         said["POST readings, refused"] = (await push(daemon, {"station": "A", "time": "never"}))[1]
         daemon.couriers = []
         await settle(daemon)
+        await daemon.monitor.journal.apply(lambda db: settled.settle_some(db, ["A"], T0 + 6 * HOUR))
     return said
 
 

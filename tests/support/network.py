@@ -106,7 +106,7 @@ class Network:
         """Make a correction, which the record then takes up. Returns its document."""
         now = self.clock.now()
         made = make(self.save(), self.plan, lambda db: build(db, *arguments), Act("test", now), dry_run=dry_run)
-        self.record.correct(known := register.read(self.db), self.plan)
+        self.record.correct(known := register.read(self.db, with_verdicts=True), self.plan)
         self.record.apply_amendments(
             amendments.bring_up_to_date(self.save(), self.plan, self.record.roster.records, now)
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from adapters.errors import InputError
 from adapters.files.formats.base import site_format
-from adapters.files.formats.fixed_columns import cells_in
+from adapters.files.formats.fixed_columns import cells_in, check_whole
 from adapters.files.found import Asked
 from adapters.files.sites import Entry, Site, domes_in
 
@@ -20,9 +20,12 @@ _SERIALS = ("RECEIVER SERIAL NBR", "REC #")  # the first came with format 1.01
 
 def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
     entries: dict[str, list[Entry]] = defaultdict(list)
-    for number, line, columns in _rows(text.split("\n")):
+    lines = text.split("\n")
+    for number, line, columns, heading in _rows(lines):
         origin = f"{path}, line {number}"
         try:
+            if number == len(lines):
+                check_whole(line, columns, heading)
             cells = cells_in(line, columns)
             serial = next((cells[name] for name in _SERIALS if cells.get(name, "").strip("9")), "")
             entry = Entry(origin, cells["RECEIVER TYPE"], serial, _moment(cells["FROM"]), _moment(cells["TO"]))
@@ -39,7 +42,7 @@ def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
         yield Site(path, name.removesuffix(domes or "").strip(), domes, prepared, here, last, is_log=False)
 
 
-def _rows(lines: list[str]) -> Iterator[tuple[int, str, dict[str, slice]]]:
+def _rows(lines: list[str]) -> Iterator[tuple[int, str, dict[str, slice], str]]:
     section, heading, columns = "", "", None
     for number, line in enumerate(lines, 1):
         if match := re.match(r"\s*TYPE (\d{3})", line, re.IGNORECASE):
@@ -51,7 +54,7 @@ def _rows(lines: list[str]) -> Iterator[tuple[int, str, dict[str, slice]]]:
         elif columns is None:
             heading = line
         else:
-            yield number, line, columns
+            yield number, line, columns, heading
 
 
 def _columns(heading: str, ruler: str) -> dict[str, slice]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from adapters.errors import InputError
 from adapters.files.formats.base import site_format
-from adapters.files.formats.fixed_columns import cells_in
+from adapters.files.formats.fixed_columns import cells_in, check_whole
 from adapters.files.found import Asked
 from adapters.files.sites import Entry, Site, readable_dates
 
@@ -20,12 +20,13 @@ _USED = ("*site", "session start", "session stop", *_MODELS, "receiver sn")
 
 def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
     entries: dict[str, list[Entry]] = defaultdict(list)
-    columns = None
-    for number, line in enumerate(text.split("\n"), 1):
+    columns, heading, lines = None, "", text.split("\n")
+    for number, line in enumerate(lines, 1):
         if re.match(r"\*SITE\s.*Session Start", line, re.IGNORECASE):
-            columns = _columns(line.lower().expandtabs())
+            columns = _columns(heading := line.lower().expandtabs())
         elif columns and line.strip() and not line.lstrip().startswith(("*", "#")):
-            entries[line.split()[0].upper()].append(_entry(f"{path}, line {number}", line, columns))
+            entry = _entry(f"{path}, line {number}", line, columns, heading if number == len(lines) else None)
+            entries[line.split()[0].upper()].append(entry)
     if not entries:
         raise InputError("it has no rows below a `*SITE` line")
     dates = [date for here in entries.values() for entry in here for date in (entry.start, entry.end) if date]
@@ -45,8 +46,11 @@ def _columns(heading: str) -> dict[str, slice]:
     return columns
 
 
-def _entry(origin: str, line: str, columns: dict[str, slice]) -> Entry:
+def _entry(origin: str, line: str, columns: dict[str, slice], heading: str | None) -> Entry:
+    """`heading` is given for a last line without a line end."""
     try:
+        if heading:
+            check_whole(line, columns, heading)
         if not line[0].isspace():
             raise ValueError("GAMIT takes a line that does not begin with a space for a comment")
         cells = cells_in(line, columns)

@@ -1,6 +1,7 @@
 """IGS site logs, versions 1 and 2. Section 3 has an entry for each receiver, and for each change to one."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 from adapters.errors import InputError
@@ -10,6 +11,8 @@ from adapters.files.sites import Site, dates_in_name, domes_in, logged_entry, re
 
 _FIELD = re.compile(r"(?:(\d+)\.([\dx.]*)\s*)?([^:]*)(?::(.*))?", re.IGNORECASE)
 _ANY_DATE = re.compile(r"^[ \t]*Date (?:Installed|Removed)[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
+_TITLE = re.compile(r"^[ \t]*\w{4,9} Site Information Form", re.IGNORECASE | re.MULTILINE)
+_RECEIVER = re.compile(r"Receiver Type\s*:", re.IGNORECASE)
 _NOTE = "additional information"
 _OF_A_RECEIVER = ("serial number", "date installed", "date removed")
 
@@ -17,6 +20,14 @@ _Fields = dict[str, str]
 
 
 def _sites(path: Path, text: str, asked: Asked) -> list[Site]:
+    """Several logs may have been joined into one file."""
+    edges = [0, *(title.start() for title in list(_TITLE.finditer(text))[1:]), len(text)]
+    parts = [(text[start:end], text.count("\n", 0, start)) for start, end in pairwise(edges)]
+    whole = [(part, above) for part, above in parts if _RECEIVER.search(part)]
+    return [_site(path, *each, asked) for each in (whole if len(whole) > 1 else [(text, 0)])]
+
+
+def _site(path: Path, text: str, lines_above: int, asked: Asked) -> Site:
     head, receivers = _sections(text)
     station = site_id(
         *(head.get(label, "") for label in ("nine character id", "four character id", "title")), path.stem
@@ -27,7 +38,7 @@ def _sites(path: Path, text: str, asked: Asked) -> list[Site]:
         raise InputError("it lists no receiver under `3. GNSS Receiver Information`")
     entries = [
         logged_entry(
-            f"{path}, line {line}",
+            f"{path}, line {lines_above + line}",
             fields["receiver type"],
             fields.get("serial number", ""),
             (fields.get("date installed", ""), fields.get("date removed", "")),
@@ -38,7 +49,7 @@ def _sites(path: Path, text: str, asked: Asked) -> list[Site]:
     ]
     prepared = head.get("date prepared", "")
     others = readable_dates(*map(str.strip, _ANY_DATE.findall(text))) + dates_in_name(path)
-    return [Site(path, station, domes_in(head.get("iers domes number", "")), prepared, entries, others)]
+    return Site(path, station, domes_in(head.get("iers domes number", "")), prepared, entries, others)
 
 
 def _sections(text: str) -> tuple[_Fields, dict[int, _Fields]]:
@@ -51,10 +62,9 @@ def _sections(text: str) -> tuple[_Fields, dict[int, _Fields]]:
         match = _FIELD.fullmatch(content)
         assert match
         label, value = match[3].strip().lower(), (match[4] or "").strip()
-        if label == "receiver type":
-            current = {}
-            if match[2] not in ("x", "X"):
-                receivers[line] = current
+        # A numbered line of section 3 begins an entry, however its label is spelt.
+        if label == "receiver type" or (match[1] == "3" and match[2] and label.startswith("rec") and match[4]):
+            label, current = "receiver type", receivers.setdefault(line, {})
         elif match[1] == "4" and "antenna" in label:
             break
         elif current is not head and _NOTE in current and label not in _OF_A_RECEIVER:

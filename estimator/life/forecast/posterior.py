@@ -25,7 +25,8 @@ _MOST_TELLING = 400
 def log_likelihood(hazards: Hazards, fleet: Fleet, failures: Floats) -> Floats:
     """Return ln L for every cell, where `failures` says how many units of each spell failed."""
     exposure = fleet.condensed_ages
-    height = (hazards.wear(exposure.hours) @ exposure.weights)[:, None]
+    # Where a life is far shorter than the units' ages, H is so large that the sum's small error can turn its sign.
+    height = np.minimum(hazards.wear(exposure.hours) @ exposure.weights, 0)[:, None]
     height = height + hazards.background(exposure.hours) @ exposure.weights
     failed = classes(Ages(fleet.exit, failures), _FAILURE_CLASSES)
     wear, background = hazards.wear_hazard(failed.hours).T, hazards.background_hazard(failed.hours).T

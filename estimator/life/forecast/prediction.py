@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from estimator.arrays import Floats
+from estimator.durations import DAY_HOURS
 from estimator.life.fleet import Fleet
 from estimator.life.forecast import bounds, counts, posterior, sentences
 from estimator.life.forecast.hazards import Hazards
@@ -67,6 +69,13 @@ def summed(groups: Sequence[Demands]) -> Demands:
     return Demands(*total)
 
 
+def _dead_on_arrival(fleet: Fleet) -> NDArray[np.bool_]:
+    """Mark the failures at age 0, and those on the first day unless they are the rule. They tell of no rate."""
+    early = fleet.failed & (fleet.exit <= DAY_HOURS)
+    is_rule = 2 * (fleet.count @ early) >= fleet.count @ (fleet.entry <= DAY_HOURS)
+    return np.asarray(early & (fleet.exit == 0) if is_rule else early)
+
+
 class Prediction:
     """What one group's spells say of its future."""
 
@@ -79,12 +88,18 @@ class Prediction:
         shares = _REMOVAL_SHARES if removed.any() else {0.0: 1.0}
         self._failures = [recorded + share * removed for share in shares]
         self._heights = [posterior.log_likelihood(hazards, fleet, failures) for failures in self._failures]
-        weights = [posterior.weights_of(prior + height) for height in self._heights]
+        later, heights = ~_dead_on_arrival(fleet), self._heights
+        if not later.all():
+            heights = [posterior.log_likelihood(hazards, fleet, failures * later) for failures in self._failures]
+        self._failed_later = float(recorded @ later)
+        new = float(fleet.count @ (fleet.entry <= DAY_HOURS))
+        self._spares_each = (new + 1) / (new + 1 - float(fleet.count @ ~later))  # until one works
+        weights = [posterior.weights_of(prior + height) for height in heights]
         self._least = self._recorded = self._most = weights[0]
         if removed.any():
             self._most = np.tensordot(list(shares.values()), weights, 1)
         if fleet.unconfirmed:
-            confirmed = posterior.log_likelihood(hazards, fleet, recorded * fleet.confirmed)
+            confirmed = posterior.log_likelihood(hazards, fleet, recorded * fleet.confirmed * later)
             self._least = posterior.weights_of(prior + confirmed)
 
     def demands(self, horizon: float) -> Demands:
@@ -97,7 +112,9 @@ class Prediction:
             recorded if weights is self._recorded else counts.over_the_years(expected, weights) + blows
             for weights in (self._least, self._most)
         )
-        return Demands(least, recorded, most)
+        if self._spares_each == 1:
+            return Demands(least, recorded, most)
+        return Demands(*(self._spares_each * demand for demand in (least, recorded, most)))
 
     def risks(self, ages: Floats) -> Floats:
         """Return the chance that a running unit of each age fails within the horizon."""
@@ -146,6 +163,6 @@ class Prediction:
     def _is_outweighed(self, mttf_lower: float | None) -> bool:
         """Whether the record has the failures or the hours to overrule the prior, and ages near the horizon."""
         fleet = self._fleet
-        if mttf_lower is None or max(fleet.failures, fleet.hours * posterior.ASSUMED_RATE) < _TELLING_FAILURES:
+        if mttf_lower is None or max(self._failed_later, fleet.hours * posterior.ASSUMED_RATE) < _TELLING_FAILURES:
             return False
         return bool(2 * fleet.exit.max() >= min(self._settings.spares_horizon_hours, mttf_lower))

@@ -30,11 +30,10 @@ def life(mttf: float | None, reliability: float | None, settings: Settings) -> s
     if mttf is None:
         return "With no service hours on record, nothing can be said of the mean life."
     if mttf < 1:
-        return "The record supports no mean life of even an hour."
+        return "The record is too short to support any mean life."
     sentence = f"The record supports a mean life of at least {at_least(mttf)}"
-    if (
-        reliability is None or reliability < 0.5
-    ):  # a lower figure would read as a finding, when it is only a lack of one
+    # A lower figure would read as a finding, when it is only a lack of one.
+    if reliability is None or reliability < 0.5:
         return f"{sentence}."
     share = f"{math.floor(1000 * reliability) / 10:g}%"
     return f"{sentence}, and at least {share} of new units lasting their first {stretch(settings.mission_hours)}."
@@ -45,7 +44,10 @@ def assumption(rate: float, settings: Settings) -> str:
         what = f"the data sheet's MTBF of {settings.datasheet_mtbf_hours:,.0f} h"
     else:
         what = f"that about {rate * YEAR_HOURS:.0%} of such units fail in a year"
-    return f"The record is still short, so the failures and the spares rest on an assumption: {what}."
+    return (
+        f"The record is still short, so beside it the failures and the spares rest on an assumption: {what}, "
+        "with a wide margin, and with wear-out and storms on top."
+    )
 
 
 def doubts(fleet: Fleet, stock: int, least_stock: int) -> str:

@@ -31,9 +31,11 @@ def total_of(groups: Sequence[tuple[Forecast, Demands]], settings: Settings) -> 
     if units:
         summary = (
             f"{sentences.expectation(units, failures.lower, failures.point, failures.upper, settings)} "
-            f"Hold {counted(stock, 'spare')} in all, as each group needs its own."
+            f"Hold {counted(stock, 'spare')} in all{', as each group needs its own' if running[1:] else ''}."
         )
-    if assumed:
+    if assumed and len(running) == 1:
+        summary += " This rests on an assumption."
+    elif assumed:
         summary += f" For {len(assumed):,} of {counted(len(running), 'group')} this rests on an assumption."
     return Total(
         summary=summary,

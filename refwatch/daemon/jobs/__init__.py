@@ -9,12 +9,14 @@ from refwatch.daemon.jobs.network import NetworkJob
 from refwatch.daemon.jobs.outbox_cap import OutboxCapJob
 from refwatch.daemon.jobs.rate_change import RateChangeJob
 from refwatch.daemon.jobs.rollups import RollupJob
+from refwatch.daemon.jobs.settling import SettlingJob
 from refwatch.daemon.jobs.signals import SignalJob
 from refwatch.daemon.jobs.telemetry import OutlookJob
 
 JOBS: list[type[Job]] = [
     EstimateJob,
     RollupJob,
+    SettlingJob,
     RateChangeJob,
     OutlookJob,
     SignalJob,

@@ -5,12 +5,12 @@ The work is a plain function of picklable arguments, which opens the database an
 
 import asyncio
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import closing
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
-from adapters.storage import record, results
+from adapters.storage import register, results, settled
 from adapters.storage.database import Database
 from collector.alerts.book import Condition, Hold
 from collector.history.spells import History
@@ -64,6 +64,7 @@ class AnalysisJob(Job):
         return frozenset(tuple(c.about[label] for label in labels) for c in conditions if c.name in self.alert_names)
 
 
-def history_in(data_dir: Path) -> History:
+def history_in(data_dir: Path, in_full: Collection[str] = ()) -> History:
+    """Return the history in brief, but for the stations that these texts name."""
     with closing(Database(data_dir)) as database:
-        return database.read(record.history)
+        return database.read(lambda db: settled.history(db, register.ids_of(db, in_full).values()))

@@ -35,7 +35,8 @@ def readinesses(
     from refwatch.analysis.findings.network import describe
     from refwatch.analysis.region_model import Measurements
 
-    measured, findings = Measurements(history_in(data_dir), stopped, settings, now), {}
+    history = history_in(data_dir, {name for region in regions for name in region.stations})
+    measured, findings = Measurements(history, stopped, settings, now), {}
     for region in regions:
         try:
             model, notes = measured.model(region)

@@ -61,7 +61,9 @@ def _watch(served: list[Service], failures: list[Outage], now: float, already: b
 
     failures = sorted(failures, key=lambda outage: outage.start)
     starts, ends = (np.array([(stretch.start, stretch.end) for stretch in served]).T - now) / HOUR
-    worked = operating_hours(starts, ends, [(outage.start - now) / HOUR for outage in failures] + [0])
+    # A settled stretch does not say where its gaps lay, so they are spread evenly.
+    shares = [1 - each.gaps_s / (each.end - each.start) if each.gaps_s else 1.0 for each in served]
+    worked = operating_hours(starts, ends, [(outage.start - now) / HOUR for outage in failures] + [0], shares)
     *gaps, open_hours = np.maximum(np.diff(worked, prepend=0).round(3), 0)[-_WINDOW - 1 :]
     failures = failures[-_WINDOW:]
     try:

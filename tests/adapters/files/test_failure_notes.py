@@ -1,5 +1,7 @@
 """The labels here are model-labelled."""
 
+from pathlib import Path
+
 import pytest
 
 from adapters.files.reasons import means_failure
@@ -13,13 +15,16 @@ REASONS = {
         |receiver failed, no damage to the antenna|could not be repaired|stopped working|main_board_failure
         |dead, upgraded to GR50|failed, moved to store|receiver failed after a power cut|hit by lightning
         |receiver failed and antenna replaced|antenna ok, unit dead|water damage|failed in May 2020|GPS board died
-        |internal battery dead|receiver failed and was replaced with new antenna|sent for repair""",
+        |internal battery dead|receiver failed and was replaced with new antenna|sent for repair
+        |suffered from a hardware fault|shut down on memory fault""",
     False: """upgrade|antenna failure|power failure|no fault found|site closed|firmware update|not a failure|stolen
         |factory defaults restored|fault could not be reproduced|lightning arrestor fitted|no lightning damage
         |RMA, no fault found|replaced to prevent failure|modem died|did not fail|hasn't failed|без відмов|не відмовив
         |sent to Leica for calibration|network problems|swapped before it failed|moved away from the fault zone
         |cable broken, receiver fine|upgraded, no problems|MQTT broker moved
-        |UPS battery failed|fault-free|antenna not working|lightning destroyed the antenna""",
+        |UPS battery failed|fault-free|antenna not working|lightning destroyed the antenna
+        |moved to PEAK to replace a failed receiver|0 failures|moved away from the Alpine Fault|moved to Dead Sea site
+        |site on San Andreas fault closed""",
     None: """replaced|unknown|suspected fault|failed after upgrade|receiver and antenna damaged|failed?|no power
         |firmware upgrade failed|firmware crashes|lost its network port|lightning, antenna replaced|default|deadline
         |failover unit|Burnie|may be damaged|could not be upgraded|sent to Leica|tracking problems
@@ -99,7 +104,9 @@ def test_a_doubtful_note_is_shown_and_leaves_the_removal_unexplained(tmp_path, n
         ("replaced,lightning", "", "unconfirmed"),
         (",", "replaces the dead unit", "unconfirmed"),
         ("failed,lightning", "", "confirmed"),
-        ("upgrade,lightning", "", "explained"),
+        ("upgrade,lightning", "", "unexplained"),
+        (",loan unit while 1234 is in repair", "", "unexplained"),
+        (",temporary receiver during repair of the main one", "", "unexplained"),
         (",moved to B", "", "explained"),
         (",new antenna cable", "", "unexplained"),
     ],
@@ -125,3 +132,26 @@ def test_a_note_and_a_failure_log_tell_of_one_failure(tmp_path):
 def test_a_failure_log_counts_doubt_unless_it_blames_the_site(tmp_path, reason, failures):
     found = read(written(tmp_path, a_csv=f"station,failure date,cause\nA,2021-01-01,{reason}") / "a.csv")
     assert len(found.rows.failures) == failures
+
+
+@pytest.mark.parametrize("second", ["Firmware 4.1. Receiver failed on 2020-12-20", ""])
+def test_a_dated_note_is_one_failure_on_its_date_whichever_entries_of_the_unit_bear_it(tmp_path, second):
+    entries = (
+        "1|2018-01-01|2019-01-01|Receiver failed on 2020-12-20",
+        f"1|2019-01-01|2021-01-01|{second}",
+        "2|2021-01-01",
+    )
+    assert blamed(read(written(tmp_path, a_log=site_log(*entries)))) == ["1 2020-12-20"]
+
+
+def test_a_failure_that_only_an_older_log_tells_of_is_listed(tmp_path):
+    old = site_log("1|2018-01-01|2019-01-01|Receiver failed", "2|2019-01-01").replace("2024-01-01", "2020-01-01")
+    found = read(written(tmp_path, a_log=old, b_log=site_log("1|2018-01-01|2019-01-01", "2|2019-01-01")))
+    assert (blamed(found), [Path(origin).name[:5] for origin, _ in found.doubtful]) == ([], ["a.log"])
+
+
+@pytest.mark.parametrize(("following", "ends"), [("", [None]), ("A,X,2,2021-01-01,,", ["2021-01-01", None])])
+def test_a_row_that_says_failed_and_has_no_end_is_named(tmp_path, following, ends):
+    found = read(written(tmp_path, a_csv=f"site,model,serial,start,end,reason\nA,X,1,2020-01-01,,failed\n{following}"))
+    assert [spell.failure and iso(spell.failure.start)[:10] for spell in spells(found)] == ends
+    assert "failed, with no date of removal" in found.notes[0]

@@ -219,3 +219,32 @@ def test_the_limit_on_installations_holds_across_files(tmp_path, monkeypatch, ro
             read(tmp_path)
     else:
         assert len(days(read(tmp_path))) == 3
+
+
+@pytest.mark.parametrize("slip", [("3.2 Receiver Type", "3.2 Reciever Type"), ("3.2 Receiver", "3.x Receiver")])
+def test_an_entry_with_a_slip_in_its_first_line_is_read(tmp_path, slip):
+    log = site_log("1|2022-01-01|2023-01-01", "2|2023-01-01")
+    assert slip[0] in log
+    assert days(read(written(tmp_path, a_log=log.replace(*slip)))) == {"LEICA GR50 1": 365, "LEICA GR50 2": 365}
+
+
+def test_logs_that_were_joined_into_one_file_are_each_read(tmp_path):
+    found = read(written(tmp_path, a_log=site_log("2|2022-01-01") + GOOD), strict=True)
+    assert days(found) == {"LEICA GR50 2": 730, "LEICA GR50 1": 365}
+
+
+@pytest.mark.parametrize("name", NAMES[1:])
+def test_a_file_that_is_cut_in_a_row_names_it(tmp_path, name):
+    text = (SAMPLES / name).read_text("utf-8")
+    found = read(written(tmp_path, a_txt=text[: text.index("LEICA GR50") + 8]))
+    assert (list(days(found)), [each.reason for each in found.left_out]) == (
+        ["TRIMBLE NETRS 4401"],
+        ["the file is cut short in this row"],
+    )
+
+
+def test_a_label_before_a_serial_is_dropped_and_a_cut_serial_is_suggested(tmp_path):
+    rows = "A,X,4635124401,2020-01-01,2021-01-01\nA,X,S/N 4635124401,2021-01-01,2022-01-01\nA,X,124401,2022-01-01,"
+    found = read(written(tmp_path, a_csv=f"site,model,serial,start,end\n{rows}"))
+    assert list(days(found)) == ["X 4635124401", "X 124401"]
+    assert "X 4635124401 and 124401" in found.notes[-1]

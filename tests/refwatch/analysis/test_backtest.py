@@ -88,3 +88,20 @@ def test_on_geonets_receivers_a_modest_stock_suffices_in_eight_years_of_nine():
     assert (score["cuts"], round(9 * score["mean_failures"])) == (9, 25)
     assert score["sufficed"] >= 8
     assert score["mean_stock"] < 8
+
+
+def test_a_note_that_was_written_after_the_cut_does_not_reach_the_advice(tmp_path):
+    common = INSTALLATIONS.replace("reason", "note") + BEFORE.replace("failed", "")
+    later = "A,GR50,2,2021-03-01,,previous receiver failed\n"
+    assert advice(backtest(tmp_path, common + later)) == advice(backtest(tmp_path, common))
+
+
+def test_replacements_that_fail_too_use_up_spares(tmp_path):
+    months = "".join(f"B,GR50,2{n},2021-0{n}-01,2021-0{n + 1}-01,failed\n" for n in range(2, 9))
+    found = backtest(tmp_path, INSTALLATIONS + BEFORE + "B,GR50,2,2018-01-01,2021-02-01,failed\n" + months)
+    assert (found["cuts"][0]["failures"], found["cuts"][0]["repeats"]) == (1, 7)
+    assert (found["scores"]["forecast"]["sufficed"], found["scores"]["forecast"]["mean_failures"]) == (0, 8)
+
+
+def test_a_cut_that_is_skipped_is_named(tmp_path):
+    assert "2030-01-01" in backtest(tmp_path, INSTALLATIONS + BEFORE, flags=["--cut", "2030-01-01"])["notes"][-1]

@@ -8,6 +8,7 @@ import asyncio
 import tempfile
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from adapters.errors import InputError
-from adapters.storage import record
+from adapters.storage import record, settled
 from adapters.storage.actions import Act
 from collector.clock import ManualClock, iso
 from collector.history.spells import spells
@@ -26,6 +27,7 @@ from refwatch.config import Config
 from refwatch.daemon.monitor import Monitor
 from refwatch.history import register
 from refwatch.web import report
+from tests.support.brief import assert_brief_is_whole
 from tests.support.network import DAY, HOUR, T0
 
 RULES = {"down_after": "90m", "failure_after": "270m", "swap_within": "270m"}
@@ -303,6 +305,16 @@ class NetworksLife(RuleBasedStateMachine):
     def every_hour_and_failure_is_on_record_once_and_in_its_group(self):
         vouched = Counter(GR50=24 * sum(site.since_days for site in self.sites))
         assert self.totals() == (self.hours + vouched, self.failures)
+
+    @rule(hours_ago=st.integers(0, 5))
+    def the_past_is_settled(self, hours_ago):
+        latest = self.clock.now() - hours_ago * HOUR
+        for key in self.monitor.record.roster.records:
+            self.monitor.database.write(partial(settled.settle_some, keys=[key], latest=latest))
+
+    @invariant()
+    def the_history_in_brief_says_the_same(self):
+        self.monitor.database.read(assert_brief_is_whole)
 
     @invariant()
     def the_past_keeps_its_availability(self):

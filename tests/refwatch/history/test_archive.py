@@ -1,5 +1,6 @@
 """An archive folder given to estimate, import and backtest. Days count from 1 March 2024."""
 
+import gzip
 import io
 import json
 import shutil
@@ -260,3 +261,25 @@ def test_a_backtest_takes_an_archive(tmp_path):
     write_days(tmp_path / "a", "ALFA", range(25, 45), serial="8")
     said = run("backtest", tmp_path / "a", "--cut", "2024-03-11", "--spares-horizon-hours", 720)
     assert said["scores"]["forecast"]["mean_failures"] == 1
+
+
+def test_one_stray_file_does_not_take_the_other_stations_out_of_service(folder, tried):
+    write_days(folder, "ALFA", [*range(30), 400], serial="7")
+    said = tried(folder)
+    assert ([each["in_place"] for each in said["archive"]], said["unexplained_removals"]) == ([True, True], 0)
+
+
+def test_two_receivers_under_one_name_are_no_swap_and_are_named(tmp_path, tried):
+    for place, serial in (("north", "7"), ("south", "8")):
+        write_days(tmp_path / "a" / place, "ALFA", range(10), serial=serial)
+    said = tried(tmp_path / "a")
+    assert stays(said) == [("7", 240, 0)]
+    assert "serial 8 at ALFA on 2024-03-01 and in 9 more files" in said["notes"]
+
+
+def test_a_file_that_is_gzipped_twice_is_read_and_one_with_a_wild_epoch_is_named(folder, tried):
+    (twice,) = write_days(folder, "ALFA", [0], wrapping=".gz")
+    twice.write_bytes(gzip.compress(twice.read_bytes()))
+    (folder / "wild0610.24o").write_bytes(text(header() + epoch(at(0)) + epoch(at(7e8)) + epoch(at(60))))
+    said = tried(folder)
+    assert (said["days"], "an epoch of 2046" in said["left_out"][0]["reason"]) == (31, True)

@@ -216,3 +216,24 @@ async def test_metrics_pass_promtool_whatever_a_station_is_called(daemon):
     assert (checked.returncode, checked.stdout + checked.stderr) == (0, b"")
     (family,) = (each for each in text_string_to_metric_families(text) if each.name == "refwatch_station_up")
     assert {sample.labels["station"]: sample.value for sample in family.samples} == {"A": 1, ODD: 0}
+
+
+async def test_outages_come_in_pages_only_for_a_client_that_asks(tmp_path):
+    async with daemon_on(tmp_path, ManualClock(T0)) as daemon:
+        for _ in range(4):  # three stations, whose outages begin at the same moments
+            await push(daemon, [{"station": name} for name in ("A", "B", ODD)])
+            daemon.monitor.clock.advance(10 * MINUTE)
+            await daemon.monitor.step()
+        whole = (await call(daemon, "GET", "outages"))[1]
+        pages, following = [], "/api/v1/outages?limit=5"
+        while following:
+            page = await get_json(daemon.url + following)
+            pages.append(page["outages"])
+            following = page["next"]
+        assert (list(whole), [len(page) for page in pages]) == (["outages"], [5, 5, 2])
+        paged = [outage for page in pages for outage in page]
+        assert paged == sorted(whole["outages"], key=lambda outage: (outage["start"], outage["id"]))
+        own = (await call(daemon, "GET", "outages?station=b&limit=4"))[1]
+        assert ([outage["id"] for outage in own["outages"]], own["next"]) == (["B-1", "B-2", "B-3", "B-4"], None)
+        for query in ("limit=0", "limit=10001", "limit=x", "after=1"):
+            assert (await call(daemon, "GET", f"outages?{query}"))[0] == 400

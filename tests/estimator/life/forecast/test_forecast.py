@@ -140,7 +140,7 @@ def test_the_total_pools_the_failures_and_adds_the_stocks():
         ([Spell(100)], "the 1 running unit"),
         ([Spell(5000, True), Spell(7000, True)], "no spares are needed"),
         ([Spell(0, True, 3)], "nothing can be said of the mean life"),
-        ([Spell(0, True, 3), Spell(9000, count=20)], "Expect about 1 failure"),
+        ([Spell(0, True, 3), Spell(9000, count=20)], "though there may be up to 4. Hold 4 spares"),
     ],
 )
 def test_an_odd_record_gets_a_plain_answer(spells, words):
@@ -169,3 +169,24 @@ def test_any_record_gives_ordered_finite_figures(spells, horizon):
 def test_a_life_in_words_is_rounded_down():
     words = [at_least(hours) for hours in (47.9, 48, 1460, 1461, 8765, 8766, 87_659, 146_088)]
     assert words == ["47 hours", "2 days", "60 days", "2 months", "11 months", "1 year", "9.9 years", "16 years"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("watched", [0.005, 1, 6])
+def test_old_units_that_were_only_just_met_get_about_the_stock_of_unwatched_ones(seed, watched):
+    ages = np.random.default_rng(seed).uniform(1, 1.001, 10) * (20_000, 80_000)[seed % 2]
+    unwatched = forecast(*(Spell(age, entry_hours=age) for age in ages)).stock
+    assert forecast(*(Spell(age + watched, entry_hours=age) for age in ages)).stock <= unwatched + 1 <= 8
+
+
+@pytest.mark.parametrize(("died_at", "others_at"), [(0, 0), (0, 168), (3, 24), (24, 168)])
+def test_units_that_are_dead_on_arrival_take_a_spare_each_and_tell_of_no_rate(died_at, others_at):
+    sound = forecast(Spell(others_at, count=17))
+    found = forecast(Spell(died_at, failed=True, count=3), Spell(others_at, count=17))
+    assert (sound.stock <= found.stock <= sound.stock * 20 / 17 + 1, found.rests_on) == (True, "assumption")
+
+
+def test_lives_of_a_few_hours_are_still_lives():
+    lives = [Spell(hours, failed=True) for hours in range(5, 15)]
+    found = forecast(*lives, Spell(1, count=4), spares_horizon_hours=100)
+    assert found.failures.point == pytest.approx(4 * 100 / 9.5, rel=0.25)
