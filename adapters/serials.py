@@ -3,8 +3,8 @@
 import re
 
 _PLACEHOLDER = re.compile(
-    r"\(.*|[-0?.*_: ]*|0x0+|x+|9{5,}|(0x)?f{4,}|-1|4294967295|#.*[!?]|n\.?/?a\.?|none|nil|tb[acd]|unkn?|unknown"
-    r"|not (known|available|recorded|set|specified)|unset|default( string)?|to be filled.*",
+    r"\(.*|[-0?.*_: ]*|0x0+|x+|9{5,}|(0x)?f{4,}|-1|4294967295|0?1234567890?|#.*[!?]|n\.?/?a\.?|none|nil|tb[acd]"
+    r"|unkn?|unknown|not (known|available|recorded|set|specified)|unset|default( string)?|to be filled.*",
     re.IGNORECASE,
 )
 

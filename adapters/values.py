@@ -13,6 +13,7 @@ from adapters.stamps import parse_stamp
 from adapters.uptimes import parse_uptime
 from collector.reading import Status
 
+_WHOLE_AS_FLOAT = re.compile(r"^(\d+)\.0$")
 _LONGEST_TEXT = 100
 # What C, Windows and Arduino print for a float that is no number.
 NOT_FINITE = r"[-+]?(?:nan(?:\(\w{0,20}\))?|inf(?:inity)?|1\.#(?:[qs]nan|ind|inf)\d{0,20}|ovf)"
@@ -166,6 +167,6 @@ _OTHERS: dict[str, Callable[[str | float], Any]] = {
     "on_battery": truth,
     "fix": truth,
     "model": _name,
-    "serial": lambda raw: real_serial(_name(raw)),
+    "serial": lambda raw: real_serial(_WHOLE_AS_FLOAT.sub(r"\1", _name(raw))),
     "firmware": _name,
 }

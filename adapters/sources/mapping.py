@@ -11,7 +11,7 @@ from adapters.settings import Table, nearest
 from adapters.sources.base import Harvest
 from adapters.sources.documents import count_leaves, holds, lookup, parse_json
 from adapters.values import convert
-from collector.reading import FIELDS, Reading
+from collector.reading import FIELDS, LABELS, MEASURES, Reading
 
 _ADDRESS = {"station", "time"}  # they say whose a message is, and nothing of the receiver
 
@@ -96,7 +96,7 @@ class Shape(Table):
                     errors["station"] = "it names no station"
             if "station" in errors or "status" in errors:
                 pass  # nothing says who is alive, or whether
-            elif values.keys() - _ADDRESS or _is_heartbeat(record, rules):
+            elif _gives_values(values, record, rules) or _is_heartbeat(record, rules):
                 harvest.readings.append(Reading(**values, says_status="status" in values))
             elif errors.keys() - _ADDRESS:
                 harvest.alive.append(values["station"])
@@ -107,6 +107,14 @@ class Shape(Table):
             if errors:
                 harvest.problems.append(f"{values.get('station', f'reading {number}')}: {'; '.join(errors.values())}")
         return harvest
+
+
+def _gives_values(values: dict[str, Any], record: Any, rules: dict[str, FieldRule]) -> bool:
+    """A relay knows the model and the serial by itself, so beside missing measures they are no word of the receiver."""
+    given = values.keys() - _ADDRESS
+    if given <= set(LABELS):
+        return bool(given) and not any(holds(record, rules[field].path) for field in rules.keys() & MEASURES)
+    return True
 
 
 def _is_heartbeat(record: Any, rules: dict[str, FieldRule]) -> bool:

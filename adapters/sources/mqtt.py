@@ -52,6 +52,7 @@ def read_message(settings: MqttSettings, topic: str, payload: bytes) -> Harvest:
     """Return a message's readings. One that names no station is about the one at the filter's first +."""
     levels = zip(_SHARED.sub("", settings.topic).split("/"), topic.split("/"), strict=False)
     station = next((level for pattern, level in levels if pattern == "+"), None)
+    payload = payload.rstrip(b"\0") if payload[1:2] != b"\0" else payload  # a C string's end, unless this is UTF-16
     try:
         if len(payload) > FEED_REPLY_BYTES:
             raise Unreadable(f"the message is larger than {FEED_REPLY_BYTES // 2**20} MiB")

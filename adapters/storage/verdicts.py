@@ -24,6 +24,7 @@ def find_outage(db: sqlite3.Connection, outage_id: str) -> Outage:
     """Return the outage with this id, or the one that stands for a whole mass silence."""
     found = record.outages(db, "id = ?", (outage_id.removesuffix(_ALL),))
     found = found or [each for each in noted_failures.outages(db) if each.id == outage_id]
+    found = found or record.outages(db, "id = ? COLLATE NOCASE", (outage_id.removesuffix(_ALL),))
     if not found:
         raise InputError(f"there is no outage '{outage_id}'; `refwatch outages` lists them")
     return _with_the_others(db, found[0]) if outage_id.endswith(_ALL) else found[0]

@@ -1,6 +1,7 @@
 """The alerts that follow from the record itself, with their wording."""
 
 from collections.abc import Iterator
+from shlex import quote
 
 from collector.alerts.book import AlertBook, Condition, Hold
 from collector.clock import spoken_duration, spoken_time
@@ -49,6 +50,7 @@ def findings(record: Record, problems: Problems, book: AlertBook, now: float) ->
             yield _receiver_failed(station, station.open_outage)
         yield from _station_down(record, station, now)
         yield from _limits(station, book, now)
+    yield from map(_shared_serial, record.timeline.whereabouts.doubled())
     for problem in problems.open:
         yield from _source_problem(record, problem)
     yield from _blindness(record, now)
@@ -191,6 +193,20 @@ def _doubted_senders(station: Station, now: float) -> Findings:
             f"{station.installations[-1].serial} is on record meanwhile. Give each receiver a station id of its own."
         )
         yield problem(rivalry.source, "serials", f"Several receivers report as {station.id}", text)
+
+
+def _shared_serial(stations: list[Station]) -> Condition:
+    first, second, *others = stations
+    names = f"{first.id}, {second.id} and {len(others)} more" if others else f"{first.id} and {second.id}"
+    text = (
+        f"They all have the serial {first.registered_unit[1]}, so the estimates count one receiver's hours. If these "
+        f"are different receivers, give each its own with `refwatch units edit {quote(second.id)} --serial SERIAL`; if "
+        "they are one station, merge them with `refwatch stations rename`. This is not a receiver failure."
+    )
+    about = {"source": "serial", "station": first.id, "problem": "shared_serial"}
+    return Condition(
+        "SourceProblem", about, "warning", f"One serial is at {names} at once", text, {"group": first.group}
+    )
 
 
 def _is_still_wrong(station: Station, clock: SenderClock) -> bool:

@@ -5,6 +5,7 @@ from copy import deepcopy
 from typing import NamedTuple
 
 from collector.intervals import Interval, intersection, union
+from collector.record.counter import Count, prove
 from collector.record.installation import Installation, Stint
 from collector.record.outage import Amendment, Cause, Outage
 from collector.record.register import Register
@@ -34,6 +35,7 @@ def amend(
         return units.get(register.number_at(key, number or 0, moment) + register.offset(key))
 
     taken_over, failures = math.inf, list[tuple[Outage, str | None]]()
+    heir: tuple[str, int, Installation] | None = None  # the first installation of the records that take over
     for place, (station, _, outages) in reversed(list(enumerate(records))):
         key = station.key
         heard = [(stint.start, stint.end) for earlier in records[:place] for stint in earlier.stints]
@@ -50,6 +52,8 @@ def amend(
                 no_swap=swapped and unit == unit_at(key, (outage.installation or 0) + 1, outage.end or now),
                 no_move=moved_to if moved_to and _is_no_other_station(register, moved_to, station.id) else None,
             )
+            if heir and amendment.taken_over and unit == unit_at(*heir[:2], taken_over):
+                amendment = amendment._replace(ran_through=_ran_until(outage, heir[2]))
             if repeats := _told_again(outage, unit, amendment, failures):
                 trial = deepcopy(outage)
                 Timeline(timeline.blindness).amend(station, trial, amendment, now)
@@ -58,7 +62,17 @@ def amend(
             if outage.cause is Cause.FAILURE:
                 own.append((outage, unit))
         failures += own
-        taken_over = min([taken_over, *(each.first_seen for each in station.installations)])
+        if station.installations and (first := station.installations[0]).first_seen < taken_over:
+            taken_over, heir = first.first_seen, (key, first.number, first)
+
+
+def _ran_until(outage: Outage, heir: Installation) -> bool:
+    """Whether the counter with which the unit was met under its next id ran through this outage."""
+    if heir.entry_age_s is None or heir.first_seen <= outage.start:
+        return False
+    met = {"": Count(heir.first_seen, heir.entry_age_s)}
+    proof = prove(outage.evidence.counts_before, met, outage.start, heir.first_seen)
+    return proof is not None and proof.counter == "ran"
 
 
 def _within(spans: list[Interval], outage: Outage) -> tuple[tuple[float, float | None], ...]:

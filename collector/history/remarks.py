@@ -9,7 +9,7 @@ from collector.clock import DAY, spoken_time
 from collector.history import corrected
 from collector.history.watched import grouped
 from collector.record import units
-from collector.record.installation import UNKNOWN_MODEL, Installation
+from collector.record.installation import UNKNOWN_MODEL, Installation, unit_name
 from collector.record.models import may_be_one_model
 from collector.record.plan import Plan
 from collector.record.record import Record
@@ -46,6 +46,14 @@ def _of_ids(record: Record, plan: Plan) -> Iterator[str]:
                 f"{other.id} and {newest.id} differ only in case, but have records of their own from an earlier "
                 f"release. `refwatch stations rename {quote(other.id)} {quote(newest.id)}` merges them."
             )
+    serials = {
+        name: unit_name(own.model, own.serial)
+        for name, own in record.plan.stations.items()
+        if own.serial and not own.retired
+    }
+    for unit, names in grouped(serials, serials.__getitem__).items():
+        if len(names) > 1:
+            yield f"{' and '.join(names[:10])} share {unit}, whose hours count once. Give each its own `serial`."
     for name, blocks in grouped(plan.stations, record.roster.name).items():
         if len(blocks) > 1:
             yield f"{' and '.join(blocks)} are one station, {name}. Give it one [[stations]] block."

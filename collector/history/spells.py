@@ -165,6 +165,12 @@ def installation_of(outage: Outage, installations: list[Installation]) -> Instal
     return installations[0]
 
 
+def _goes_on(failure: Outage | None, ending: Outage) -> bool:
+    """Whether an outage is the same failure as the one before it, which only a report or a verdict cut in two."""
+    adjoins = failure is not None and (failure.station, failure.end) == (ending.station, ending.start)
+    return adjoins and ending.cause is Cause.FAILURE and not ending.imported
+
+
 def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
     # Service sorts before an ending at the same instant only if it is over by then.
     events: list[tuple[float, float, Installation, float, Outage | None]] = [(*each, None) for each in life.service]
@@ -176,6 +182,9 @@ def _unit_spells(life: _Life, in_place: bool) -> list[UnitSpell]:
     spell: UnitSpell | None = None
     previous, reached = first, -math.inf
     for start, end, installation, gaps_s, ending in events:
+        if ending and spell is None and found and _goes_on(found[-1].failure, ending):
+            found[-1].failure = ending
+            continue
         left = installation is not previous
         if spell and left and isinstance(previous, ImportedInstallation) and previous.unrecorded_s:
             spell.retired = True

@@ -18,6 +18,13 @@ class Count(NamedTuple):
     time: float
     uptime_s: float
     resolution_s: float | None = None  # as far as the counts before it showed
+    step_s: float = 0.0  # by which it last moved on
+    still_s: float = 0.0  # for how long it has stood since
+
+    def is_overdue(self, time: float) -> bool:
+        """Whether it should have moved on by then, going by its last step."""
+        longest = 2 * max(self.step_s, self.resolution) + _MINUTE
+        return self.step_s > 0 and self.still_s + time - self.time > longest
 
     @property
     def resolution(self) -> float:
@@ -44,8 +51,10 @@ def count_after(before: Count | None, time: float, uptime_s: float) -> Count:
     step, elapsed = uptime_s - before.uptime_s, time - before.time
     # A counter that leaps ahead of the clock, onto a multiple of that leap, counts in such leaps.
     if elapsed + _MINUTE + 1 < step <= DAY and elapsed >= 1 and _is_multiple(uptime_s, step):
-        return Count(time, uptime_s, step)
-    return Count(time, uptime_s, before.resolution)
+        return Count(time, uptime_s, step, step)
+    if step == 0:
+        return Count(time, uptime_s, before.resolution, before.step_s, before.still_s + elapsed)
+    return Count(time, uptime_s, before.resolution, max(0.0, step))
 
 
 def _is_multiple(value: float, step: float) -> bool:
@@ -87,11 +96,11 @@ def stopped_only_in(before: Counts, after: Counts, spans: list[Interval], slack:
     """Whether a counter was last reset in one of these spans, or stood still for no longer than they last."""
     for source in before.keys() & after.keys() if spans else ():
         old, new = before[source], after[source]
-        if was_reset(old, new):
-            booted = new.time - new.uptime_s
-            if any(start <= booted <= end + slack + min(new.resolution, HOUR) for start, end in spans):
-                return True
-        elif 0 <= _lost(old, new) <= length(spans) + slack * len(spans):
+        # After a night's reset the counter may well stand higher than it did some days before.
+        booted = new.time - new.uptime_s
+        if any(start <= booted <= end + slack + new.resolution for start, end in spans):
+            return True
+        if not was_reset(old, new) and 0 <= _lost(old, new) <= length(spans) + slack * len(spans):
             return True
     return False
 

@@ -1,7 +1,7 @@
 """Gives each message its time in the record, and moves what a wrong clock had put in the wrong place."""
 
 from collector.reading import Reading
-from collector.record import stamps
+from collector.record import latest, stamps
 from collector.record.changes import Changes, Moved
 from collector.record.counter import Counts
 from collector.record.installation import Stint
@@ -29,7 +29,8 @@ def date(station: Station, source: str, reading: Reading, now: float) -> Dated:
         clock = state.clocks[source] = SenderClock(known.time - TIME_RESOLUTION_S, known.time, known.time)
         if known.reading.time is not None:
             clock.stamp = known.time
-    return stamps.date(clock, reading, stamp, state.counts.get(source), now, down_after)
+    differs = stamp == clock.stamp and known is not None and latest.differs(known, reading)
+    return stamps.date(clock, reading, stamp, state.counts.get(source), now, down_after, differs=differs)
 
 
 def move(station: Station, source: str, misdated: Misdated, changes: Changes) -> list[Outage]:

@@ -48,13 +48,25 @@ def status_of(reading: Reading, known: Latest | None, time: float, rules: Rules)
     given = [name for name in MEASURES if getattr(reading, name) is not None]
     same_kind = any(getattr(known.reading, name) is not None and known.age(name).time == stated for name in given)
     lasts = rules.failure_after if known.reading.status == "failed" else rules.down_after
-    return "ok" if same_kind or not given or time - stated > lasts else known.reading.status
+    restarted = reading.uptime_s is not None and 0 < reading.uptime_s < time - stated
+    return "ok" if same_kind or restarted or not given or time - stated > lasts else known.reading.status
 
 
 def adds_to(known: Latest, reading: Reading) -> bool:
     """Whether a message with the stamp of the newest is a further part of it, and no mere repeat."""
     values = zip(VALUES, _values_of(reading), _values_of(known.reading), strict=True)
     return any(new is not None and (old is None or known.age(name).time < known.time) for name, new, old in values)
+
+
+def differs(known: Latest, reading: Reading) -> bool:
+    """Whether a message gives a measure another value. A relay may work out the latency of an old message anew."""
+    pairs = ((getattr(reading, name), getattr(known.reading, name)) for name in MEASURES if name != "latency_s")
+    return any(new != old and None not in (new, old) for new, old in pairs)
+
+
+def takes_back(known: Latest, reading: Reading) -> bool:
+    """Whether a part of a message ends a status that the parts before it only carried on."""
+    return known.status_time is not None and reading.status == "ok" != known.reading.status
 
 
 def emptied(known: Latest) -> Latest:
@@ -69,7 +81,8 @@ def updated(known: Latest | None, reading: Reading, time: float) -> Latest:
         return Latest(time, reading, says_ok=says_ok)
     if reading.status == "offline":
         return known
-    if time < known.time or (time == known.time and (reading.status == "ok" or known.reading.status == "failed")):
+    keeps_status = (reading.status == "ok" or known.reading.status == "failed") and not takes_back(known, reading)
+    if time < known.time or (time == known.time and keeps_status):
         return _with_values(known, Latest(time, reading), keep_rhythm=True)
     stated = None if reading.says_status else known.status_time or known.time
     return _with_values(Latest(time, reading, None, stated, says_ok or known.says_ok), known, keep_rhythm=False)

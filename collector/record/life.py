@@ -1,5 +1,7 @@
 """Does it show life? A sign of life is something that only a working receiver causes."""
 
+from collector.reading import Reading
+from collector.record import latest
 from collector.record.station import Station, StationState
 
 
@@ -12,7 +14,21 @@ def has_given_reading(state: StationState, source: str) -> bool:
 def answer_shows_life(station: Station, source: str) -> bool:
     """Whether a refused login or an unreadable reply from this source is a sign of life."""
     reported = station.open_outage is not None and station.open_outage.evidence.reported
-    return has_given_reading(station.state, source) and not reported
+    return has_given_reading(station.state, source) and not reported and source not in station.state.lost_by
+
+
+def note_relay(state: StationState, source: str, reading: Reading) -> None:
+    """Keep which sources last said that they have lost the station, since what they garble is no word of it."""
+    if (reading.status == "offline") != (source in state.lost_by):
+        state.lost_by = sorted({source}.symmetric_difference(state.lost_by))
+
+
+def is_replayed(station: Station, source: str, reading: Reading, time: float) -> bool:
+    """Whether a relay is repeating the last values: all are the same, and a counter that used to run is overdue."""
+    count, known = station.state.counts.get(source), station.state.latest.get(source)
+    if count is None or known is None or reading.uptime_s != count.uptime_s or reading.status == "failed":
+        return False
+    return count.is_overdue(time) and not latest.differs(known, reading)
 
 
 def is_called_broken(station: Station, time: float) -> bool:

@@ -13,12 +13,15 @@ _MAKERS = (
 _MAKER_OF = {name: names for names in _MAKERS for name in names.split("|")}
 _AFTER_THE_MAKER = "(?:GEOSYSTEMS|GEOSPATIAL|GNSS|NAVIGATION|PRECISION)?"
 _MADE_BY = re.compile(f"({'|'.join(sorted(_MAKER_OF, key=len, reverse=True))}){_AFTER_THE_MAKER}(.+)")
+_LEGAL_FORM = re.compile(r",?\s(?:INC|LTD|GMBH|CORP|(?<=GEOSYSTEMS\s)AG)\b\.?")
+_MAKER_LAST = re.compile(rf"^(.+?)\s*\(((?:{'|'.join(_MAKER_OF)})[\w ]*)\)$")
 _SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015]+")
 
 
 @lru_cache(maxsize=4096)
 def _maker_and_key(name: str) -> tuple[str | None, str]:
-    joined = _SEPARATORS.sub("", name).upper()
+    name = _MAKER_LAST.sub(r"\2 \1", _LEGAL_FORM.sub("", name.upper()))
+    joined = _SEPARATORS.sub("", name)
     match = None if joined in _MAKER_OF else _MADE_BY.fullmatch(joined)
     return (_MAKER_OF[match[1]], match[2]) if match else (None, joined)
 

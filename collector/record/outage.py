@@ -43,6 +43,7 @@ class Amendment(NamedTuple):
     no_swap: bool = False  # the two serials are one unit
     no_move: str | None = None  # the station that its unit seemed to move to is the same one, or none
     repeats: str | None = None  # the outage that tells of the same failure
+    ran_through: bool = False  # by the counter with which its unit came back under another id
 
 
 @dataclass(slots=True)
@@ -62,6 +63,8 @@ class Evidence:
     moved_to: str | None = None  # the station at which the unit was next seen to work
     blind_period: int | None = None  # the one that excuses it, and others with it
     slept_by_plan: bool = False  # a daily window explains why its counter did not run through the gap
+    stops_nightly: bool = False  # it has been going off and coming back by itself, so a reset proves nothing
+    continued: bool = False  # a report of a failure ended it, and is the next outage
     back_with_others: bool = False  # other stations fell silent and came back with it
     judged_blind: bool = False  # the operator's verdict was given while the station could not be seen
     outlasted: bool = False  # it has been excused for longer than `failure_after`
@@ -168,6 +171,8 @@ def judge(outage: Outage, rules: Rules) -> None:
         verdict = Cause.UNKNOWN, f"the same failure as {amendment.repeats}"
     elif outage.evidence.reported:
         verdict = Cause.FAILURE, "a hardware failure was reported"
+    elif amendment and amendment.ran_through:
+        verdict = Cause.LINK, "the receiver ran through the gap, and came back under another id"
     elif outage.evidence.moved_to:
         verdict = Cause.REPLACED, f"its receiver now works at {outage.evidence.moved_to}"
     elif outage.evidence.swapped:
@@ -178,7 +183,12 @@ def judge(outage: Outage, rules: Rules) -> None:
     evidence = outage.evidence
     unexplained = _unproven(outage, evidence.watched_s + evidence.blind_s)
     excused = verdict[0] in (Cause.POWER, Cause.BLIND) or evidence.slept_by_plan or evidence.back_with_others
+    excused |= _hidden_by_nights(outage) and verdict[0] is Cause.UNKNOWN
     evidence.outlasted = excused and unexplained > rules.failure_after
+
+
+def _hidden_by_nights(outage: Outage) -> bool:
+    return outage.evidence.stops_nightly and outage.end is not None
 
 
 def _unproven(outage: Outage, seconds: float) -> float:
@@ -238,6 +248,10 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
     if _unproven(outage, evidence.watched_s) > rules.failure_after and not evidence.slept_by_plan:
         if evidence.back_with_others:
             return Cause.UNKNOWN, "fell silent and came back together with other stations"
+        if evidence.continued:
+            return Cause.UNKNOWN, "silent until a failure was reported, which is the next outage"
+        if _hidden_by_nights(outage):
+            return Cause.UNKNOWN, "back, at a site whose nights leave the uptime counter nothing to prove"
         return Cause.FAILURE, f"silent for over {spoken_duration(rules.failure_after)} with no other cause"
     if excuse:
         return excuse

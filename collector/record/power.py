@@ -5,12 +5,14 @@ from typing import Any
 from collector.clock import DAY, HOUR
 from collector.reading import Reading
 from collector.record import latest
+from collector.record.outage import Cause
 from collector.record.station import Station
 
 # A receiver stops at its lower limit, so its last reading is usually a little above it.
 _LOW_VOLTAGE_MARGIN = 1.05
 _LONGEST_BACKUP_S = 7 * DAY  # a battery that lasts longer is being charged
 _SLOWEST_RHYTHM_S = HOUR
+_NIGHTS = 3
 
 
 def note_supply(station: Station, source: str, on_battery: bool, time: float) -> None:
@@ -36,6 +38,12 @@ def was_low(station: Station, time: float) -> bool:
         return True
     values = {name: _fresh(station, name, time) for name in ("voltage_v", "on_battery")}
     return is_low(station, Reading(station.id, **values), time)
+
+
+def stops_nightly(station: Station, time: float) -> bool:
+    """Whether the station lost its power for under a day on at least two of the three days before this time."""
+    cuts = (o for o in station.outages if o.cause is Cause.POWER and o.end is not None and o.end - o.start < DAY)
+    return len({int((time - o.start) // DAY) for o in cuts if 0 <= time - o.start < _NIGHTS * DAY}) >= _NIGHTS - 1
 
 
 def is_low(station: Station, reading: Reading, time: float) -> bool:

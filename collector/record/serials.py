@@ -1,9 +1,9 @@
 """Which unit is it of? What serials show beyond a plain swap: two units under one name, and a unit that has moved."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from collector.record.installation import Installation
+from collector.record.installation import Installation, unit_name
 from collector.record.outage import Outage
 from collector.record.station import Rivalry, Station
 
@@ -62,6 +62,7 @@ class Whereabouts:
             for installation in station.installations:
                 if installation.serial:
                     self._stations[installation.serial.upper()][station.id] = station
+        self._at_several = {serial for serial, found in self._stations.items() if len(found) > 1}
 
     def note(self, station: Station) -> list[Station]:
         """Note the station's present unit. Return the other stations that have had its serial."""
@@ -70,7 +71,22 @@ class Whereabouts:
             return []
         stations = self._stations[serial.upper()]
         stations[station.id] = station
+        if len(stations) > 1:
+            self._at_several.add(serial.upper())
         return [other for other in stations.values() if other is not station]
+
+    def doubled(self) -> Iterator[list[Station]]:
+        """Yield each set of stations that have all been heard with one unit, since the last of them got it."""
+        for serial in self._at_several:
+            by_unit: dict[str, list[Station]] = defaultdict(list)
+            for station in self._stations[serial].values():
+                model, own = station.registered_unit
+                if station.watched and (own or "").upper() == serial:
+                    by_unit[unit_name(model, serial)].append(station)
+            for stations in by_unit.values():
+                since = max(each.installations[-1].first_seen for each in stations) + stations[0].rules.down_after
+                if len(heard := [each for each in stations if (each.state.last_alive or 0.0) > since]) > 1:
+                    yield sorted(heard, key=lambda each: each.id)
 
     def moved_to(self, station: Station, outage: Outage) -> str | None:
         """Return the other station at which the unit that this outage took away was next seen to work."""
@@ -84,7 +100,7 @@ class Whereabouts:
             for each in other.installations
             if each is not unit and each.first_seen >= since and _is_same(unit, each) and _worked(other, each)
         ]
-        return name if later and (name := min(later)[1]) != station.id else None
+        return name if later and (name := min(later)[1]) != station.register.name_of(station.key) else None
 
 
 def _is_same(one: Installation, other: Installation) -> bool:

@@ -5,6 +5,7 @@ A late stamp is believed, as the start of a backlog, until one of these shows th
 - the stamp is in the future, or ten years old;
 - the counter kept pace with our clock and not with the stamps;
 - the stamps stay equally late, where a backlog would catch up;
+- the stamp stays the same while the values change;
 - the stamps leap, though they had never caught up, or though no silence came between the messages.
 
 The message is then dated by its arrival, and later stamps are corrected by as much, so they still order a backlog.
@@ -97,9 +98,19 @@ def first_clock(reading: Reading, stamp: float, now: float, down_after: float) -
 
 
 def date(
-    clock: SenderClock, reading: Reading, stamp: float, count: Count | None, now: float, down_after: float
+    clock: SenderClock,
+    reading: Reading,
+    stamp: float,
+    count: Count | None,
+    now: float,
+    down_after: float,
+    *,
+    differs: bool = False,
 ) -> Dated:
-    """Return when a message happened, and bring its sender's clock up to date. `count` is the source's last."""
+    """Return when a message happened, and bring its sender's clock up to date.
+
+    `count` is the source's last, and `differs` says whether a measure has another value than in its last message.
+    """
     if clock.offset and stamp != clock.stamp and _was_set(clock, stamp, now, down_after):
         clock.offset = 0.0
     time, slack = stamp + clock.offset, _slack(down_after)
@@ -108,13 +119,14 @@ def date(
     witness = None if as_usual and stamp > clock.stamp else _witness(clock, reading, count, time, now)
     if stamp == clock.stamp:
         placeholder = not clock.ticks and _is_impossible(stamp, now, down_after)
-        if not placeholder and witness != "arrival":
+        if not (placeholder or witness == "arrival" or (differs and _is_stuck(clock, now, slack))):
             if reading.uptime_s is not None and now - clock.arrived <= _JITTER_S:
                 clock.count_lag = now - clock.time  # a further part of the same message
             elif clock.delay and now - clock.arrived > _JITTER_S:
                 clock.delay.kind = "proven"  # a repeat, as on a page that lists a silent station's last message
             return Dated(clock.time)
-        return _by_arrival(clock, reading, stamp, now, down_after)
+        refuted = clock.delay is not None and clock.delay.kind != "catching_up"
+        return _by_arrival(clock, reading, stamp, now, down_after, refuted=refuted)
     if _is_impossible(time, now, down_after):
         refuted = witness == "arrival" or _was_no_backlog(clock, witness, now, down_after)
         return _by_arrival(clock, reading, stamp, now, down_after, refuted=refuted)
@@ -138,6 +150,12 @@ def _slack(down_after: float) -> float:
 
 def _is_impossible(time: float, now: float, down_after: float) -> bool:
     return not -_slack(down_after) <= now - time <= _ANCIENT_S
+
+
+def _is_stuck(clock: SenderClock, now: float, slack: float) -> bool:
+    """Whether new values under the old stamp show a clock that stands, and not one that counts in whole minutes."""
+    known_to_stand = clock.offset != 0 and not clock.ticks
+    return now - clock.arrived > _JITTER_S and (known_to_stand or now - clock.time > slack / 2)
 
 
 def _is_right(stamp: float, now: float, down_after: float) -> bool:

@@ -64,6 +64,7 @@ class StationState:
     stint_count: int = 0
     clocks: dict[str, SenderClock] = field(default_factory=dict)  # of the sources that stamp their messages
     unread: dict[str, float] = field(default_factory=dict)  # sources that answer with no reading, and when
+    lost_by: list[str] = field(default_factory=list)  # sources whose last word was that they do not hear it
     rivalry: Rivalry | None = None
     battery_since: float | None = None
     mains: Literal["stated", "implied"] | None = None  # how we know that it is not always on battery

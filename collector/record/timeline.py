@@ -129,8 +129,12 @@ class Timeline:
     def _take(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:
         state, source = station.state, origin.source
         known = state.latest.get(source)
+        reading = units.respelt(station, reading)
         if not reading.says_status:
             reading = replace(reading, status=latest.status_of(reading, known, time, station.rules))
+        if life.is_replayed(station, source, reading, time):
+            reading = replace(reading, status="offline")
+        life.note_relay(state, source, reading)
         self.changes.readings.append(Stamped(time, source, reading))
         if station.retired:
             return
@@ -140,7 +144,7 @@ class Timeline:
         # A message may come in parts that bear one stamp.
         news = known is None or time > known.time or known.reading.status == "offline"
         if not news and known and time == known.time and latest.adds_to(known, reading):
-            news = source not in state.failure_reports
+            news = source not in state.failure_reports or latest.takes_back(known, reading)
         if news and reading.serial and serials.is_of_a_rival(station, source, reading.serial, time):
             # Its status, counter and values are not this unit's.
             reading = Reading(station.id, reading.time, known.reading.status if known else "ok", says_status=False)
@@ -277,7 +281,7 @@ class Timeline:
 
     def _open(self, station: Station, start: float) -> Outage:
         evidence = Evidence(station.paths, dict(station.state.counts), low_power=power.was_low(station, start))
-        evidence.down_after = station.rules.down_after
+        evidence.down_after, evidence.stops_nightly = station.rules.down_after, power.stops_nightly(station, start)
         evidence.files = Coverage(only_source=True) if station.has_only_files else None
         station.open_outage = station.new_outage(start, None, evidence)
         self.changes.stations[station.id] = station.state
@@ -374,6 +378,7 @@ class Timeline:
             station.open_outage, outage.end = outage, None
         elif outage and self._is_answered(station, outage, time):
             state.failure_reports.clear()
+            outage.evidence.continued = not outage.evidence.reported
             self._sign_of_life(station, origin, reading, max(time, outage.start + TIME_RESOLUTION_S), now)
         elif outage and outage.evidence.reported:
             state.failure_reports[origin.source] = time

@@ -4,11 +4,19 @@ from dataclasses import replace
 
 from collector.reading import Reading
 from collector.record.changes import Changes
-from collector.record.installation import Installation
+from collector.record.installation import Installation, is_one_serial
 from collector.record.models import is_one_model, may_be_one_model, spelling_in
 from collector.record.station import Sighting, Station
 
 _CONFIG = "config"
+
+
+def respelt(station: Station, reading: Reading) -> Reading:
+    """Return the reading with the present unit's serial, if its own is another spelling of that."""
+    present = station.installations[-1].serial if station.installations else None
+    if reading.serial in (None, present) or not is_one_serial(reading.serial, present):
+        return reading
+    return replace(reading, serial=present)
 
 
 def note_serial(station: Station, source: str, reading: Reading, time: float) -> float | None:

@@ -54,7 +54,8 @@ class Totals:
 
 def _history(db: sqlite3.Connection, correction: Correction) -> History:
     known = register.read(db)
-    names = {name for name in (*map(known.name_of, correction.touches), correction.station, correction.new_id) if name}
+    keys = _with_renamings(db, set(correction.touches))
+    names = {name for name in (*map(known.name_of, keys), correction.station, correction.new_id) if name}
     where = OF_STATION, {"keys": json.dumps([key for name in names for key in known.keys_of(name)])}
     if correction.watched_only:
         return record.watched(db, *where)
@@ -69,6 +70,14 @@ def _history(db: sqlite3.Connection, correction: Correction) -> History:
         [each for each in whole.outages if each.station in names],
         register=known,
     )
+
+
+def _with_renamings(db: sqlite3.Connection, keys: set[str]) -> set[str]:
+    """Add the records that these seem to rename or be renamed by, since only one's `in_service_since` counts."""
+    pairs = [{each.station, each.doubles} for each in record.stored_installations(db) if each.doubles]
+    while linked := [pair for pair in pairs if pair & keys and not pair <= keys]:
+        keys = keys.union(*linked)
+    return keys
 
 
 def effect(before: Totals, after: Totals, *, only_changes: bool = False) -> dict[str, Any]:

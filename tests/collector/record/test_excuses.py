@@ -6,6 +6,8 @@ from adapters.storage import verdicts
 from collector.record.maintenance import Maintenance
 from collector.record.outage import Cause
 from collector.record.plan import Plan, Rules
+from refwatch.history.register import undo
+from refwatch.history.rulings import give_verdicts
 from tests.support.network import DAY, HOUR, MINUTE, T0, Network
 
 QUICK = Plan(Rules(failure_after=2 * HOUR))
@@ -243,3 +245,41 @@ def test_a_swap_that_the_verdict_knew_nothing_of_comes_for_review(verdict, queue
     if queue:
         net.judge("A-2", Cause.FAILURE)
         assert [spell.failure is not None for spell in net.spells] == [True, False]
+
+
+@pytest.mark.parametrize(("nights", "cause"), [(1, "failure"), (2, "unknown")])
+def test_a_long_silence_at_a_site_that_runs_flat_each_night_comes_for_review_once_it_is_back(nights, cause):
+    net = Network().meet()
+    for _ in range(nights):
+        net.run(HOUR, voltage_v=10.4)
+        net.silence(8 * HOUR)
+        net.reboot()
+        net.run(15 * HOUR, voltage_v=13)
+    net.silence(3 * DAY)
+    assert net.causes[-1] == "failure"
+    net.reboot(ago=5 * HOUR)
+    net.run(MINUTE, voltage_v=13)
+    assert (net.causes[-1], net.queue) == (cause, [f"A-{nights + 1}"])
+
+
+def test_a_nights_reset_explains_a_counter_that_stands_higher_than_before_the_cut():
+    net = Network(plan=Plan(maintenance=(Maintenance(T0 + 20 * HOUR, T0 + 28 * HOUR, every="day"),)))
+    net.reboot()
+    net.start().silence(3 * DAY + 12 * HOUR)
+    net.reboot(ago=9 * HOUR)
+    net.run(MINUTE)
+    assert (net.failures, net.queue) == (0, ["A-1"])
+
+
+@pytest.mark.parametrize("later_verdict", [None, Cause.FAILURE])
+def test_a_silence_and_the_report_that_ended_it_are_one_failure_whatever_becomes_of_the_verdict(later_verdict):
+    net = Network(plan=QUICK).start()
+    net.silence(3 * HOUR)
+    made = net.correct(give_verdicts, ["a-1"], Cause.POWER)
+    net.restart()
+    net.hear(status="failed")
+    if later_verdict:
+        net.judge("A-1", later_verdict)
+    else:
+        net.correct(undo, made["id"])
+    assert [spell.failure.id for spell in net.spells] == ["A-2"]

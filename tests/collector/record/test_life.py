@@ -158,3 +158,43 @@ def test_a_failure_that_is_reported_hourly_among_other_messages_is_one(net):
         chat(net, 59)
         say(net, status="failed")
     assert (net.failures, net.alerts("ReceiverFailed")) == (1, ["firing"])
+
+
+@pytest.mark.parametrize(("changing", "causes"), [(False, ["unknown"]), (True, [])])
+def test_a_relay_that_repeats_the_last_values_of_a_counter_that_ran_shows_no_life(changing, causes):
+    net = Network(sources=())
+    for uptime in (1001, 1061):
+        say(net, uptime_s=uptime, voltage_v=12)
+    for minute in range(20):
+        say(net, uptime_s=1061, voltage_v=12 + changing * minute / 10)
+    assert (net.causes, net.minutes()) == (causes, 21 if changing else 4)
+
+
+@pytest.mark.parametrize("step", [0, 15])
+def test_a_counter_that_never_moves_or_is_seldom_refreshed_is_no_replay(step):
+    net = Network(sources=())
+    for minute in range(60):
+        say(net, uptime_s=1001 + (step and minute // step * step * MINUTE), voltage_v=12)
+    assert (net.causes, net.minutes()) == ([], 59)
+
+
+@pytest.mark.parametrize(("lost", "state"), [(False, "degraded"), (True, "down")])
+def test_what_a_relay_garbles_after_it_has_lost_the_station_shows_no_life(lost, state):
+    net = Network(sources=())
+    say(net, voltage_v=12)
+    say(net, status="offline" if lost else "ok")
+    refuse(net, 10 * MINUTE, FEED)
+    assert net.state() == state
+
+
+@pytest.mark.parametrize("serial", ["1", "2"])
+def test_a_mended_receiver_that_speaks_in_parts_has_failed_once(serial):
+    net = Network(sources=())
+    say(net, serial="1", uptime_s=9001)
+    say(net, status="failed")
+    net.silence(HOUR)
+    for uptime in (31, 91, 151):
+        net.clock.advance(MINUTE)
+        for part in ({"voltage_v": 13}, {"uptime_s": uptime, "serial": serial}, {"temperature_c": 20}):
+            say(net, after=0, time=net.clock.now(), **part)
+    assert (net.failures, net.state()) == (1, "up")

@@ -9,6 +9,9 @@ from collector.record.models import is_one_model, model_key, spelling_in
     "spellings",
     [
         ["GR50", "gr 50", "Leica GR-50", "LEICA GR50", "LeicaGR50", "Leica Geosystems GR50"],
+        ["GR50", "Leica Geosystems AG GR50", "GR50 (Leica)"],
+        ["NetR9", "Trimble Inc. NetR9", "Trimble, Inc NetR9"],
+        ["AG332", "Trimble AG332", "Trimble Ag 332"],
         ["PolaRx5", "SEPT POLARX5", "Septentrio PolaRx 5"],
         ["NET-G5", "TPS NET-G5", "Topcon NetG5"],
         ["ZED-F9P", "u-blox ZED\u2011F9P"],

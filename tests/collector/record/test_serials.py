@@ -4,6 +4,7 @@ import pytest
 
 from collector.record.outage import Cause
 from collector.record.plan import Plan, Rules
+from refwatch.history.register import edit
 from tests.support.network import DAY, HOUR, MINUTE, Network
 
 QUICK = Plan(Rules(failure_after=3 * HOUR))
@@ -103,3 +104,22 @@ def test_the_other_receiver_does_not_mend_a_reported_failure():
         alternate(net, "2", status="failed")
         alternate(net, "1" * 7)
     assert (net.failures, net.alerts("ReceiverFailed")) == (1, ["firing"])
+
+
+@pytest.mark.parametrize("spelling", ["01830001", "183-0001"])
+def test_another_spelling_of_the_serial_is_no_swap(spelling):
+    net = Network().start(serial="1830001")
+    net.silence(3 * HOUR)
+    net.run(MINUTE, serial=spelling)
+    assert (net.causes, [spell.unit for spell in net.spells]) == (["link"], ["GR50 1830001"])
+
+
+def test_one_serial_at_two_live_stations_is_a_problem_until_they_are_told_apart():
+    net = Network("AB").meet("AB", serial="7")
+    net.run(5 * MINUTE, "AB", serial="7")
+    assert net.alerts("SourceProblem") == []
+    net.run(55 * MINUTE, "AB", serial="7")
+    net.correct(edit, "B", {"serial": "8"}, net.clock.now())
+    net.run(HOUR, "AB", serial="7")
+    assert net.alerts("SourceProblem") == ["firing", "resolved"]
+    assert [round(spell.hours - spell.entry_hours) for spell in net.spells] == [2, 2]

@@ -273,3 +273,33 @@ def test_no_run_of_clock_errors_makes_an_outage_or_hours_while_the_counter_runs(
     for error, minutes in [*runs, (0, 7)]:
         net.speak(minutes, error)
     assert (net.causes, net.minutes()) == ([], pytest.approx((net.clock.now() - T0) / MINUTE, abs=0.02))
+
+
+@pytest.mark.parametrize("restarting", [False, True])
+@pytest.mark.parametrize("counts_in", [1, None])
+@pytest.mark.parametrize("age", [0, 30 * HOUR, 400 * DAY])
+def test_a_clock_that_stands_while_the_values_change_makes_no_outage(restarting, counts_in, age):
+    net = Sender(restarting)
+    net.counts_in = counts_in
+    for minute in range(181):
+        net.send(time=T0 - age, voltage_v=12 + minute % 7 / 10)
+        net.silence(MINUTE)
+    assert (net.causes, net.minutes(), net.alerts("SourceProblem")) == ([], pytest.approx(180, abs=2), ["firing"])
+
+
+def test_a_page_that_lists_a_silent_stations_last_message_does_not_keep_it_alive():
+    net = Sender(restarting=False)
+    net.speak(10, voltage_v=12)
+    last = {"time": net.clock.now(), "uptime_s": net.uptime("A"), "voltage_v": 12}
+    for minute in range(150):
+        net.silence(MINUTE)
+        net.send(**last, latency_s=60 * minute)
+    assert (net.causes, net.alerts("SourceProblem")) == (["failure"], [])
+
+
+def test_stamps_in_whole_minutes_are_no_wrong_clock():
+    net = Sender(restarting=False)
+    for step in range(60):
+        net.send(time=T0 + step // 6 * MINUTE, uptime_s=None, voltage_v=12 + step % 7 / 10)
+        net.silence(10)
+    assert (net.causes, net.alerts("SourceProblem")) == ([], [])

@@ -13,7 +13,7 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
@@ -326,4 +326,6 @@ class NetworksLife(RuleBasedStateMachine):
 
 
 TestNetworksLife = NetworksLife.TestCase
-TestNetworksLife.settings = settings(max_examples=20, stateful_step_count=25)
+TestNetworksLife.settings = settings(
+    max_examples=20, stateful_step_count=25, phases=[Phase.generate]
+)  # shrinking takes minutes

@@ -9,6 +9,7 @@ from collector.clock import iso
 from collector.record.outage import Cause
 from collector.record.plan import Plan, Rules
 from refwatch.history.register import edit, forget, rename, resume, retire, same, undo
+from refwatch.history.rulings import rejudge
 from tests.support.history import failure, imported, installed, lives
 from tests.support.network import DAY, FEED, HOUR, MINUTE, T0, Network
 
@@ -259,3 +260,17 @@ def test_a_corrected_serial_is_no_swap_when_a_source_or_the_config_takes_it_up(c
     for serial in ("1801", "18O1", "1801"):
         net.run(MINUTE, serial=serial)
     assert (spells(net), net.causes, net.notices) == ([("GR50 1801", "A", 3, False)], [], [])
+
+
+@pytest.mark.parametrize(("uptime", "cause", "minutes"), [(None, "link", 240), (61, "failure", 120)])
+def test_a_merge_lets_the_counter_speak_for_a_silence_that_ended_under_the_new_id(uptime, cause, minutes):
+    net = Network("", plan=QUICK)
+    net.booted = dict.fromkeys("AB", -10 * DAY)
+    net.start("A", via=FEED, serial="1").silence(2 * HOUR)
+    if uptime:
+        net.reboot("B", uptime)
+    net.start("B", via=FEED, serial="1")
+    net.correct(rename, "A", "B")
+    assert (net.causes, net.minutes("B")) == ([cause], minutes)
+    net.correct(rejudge, net.plan, net.clock.now())
+    assert net.causes == [cause]
