@@ -88,7 +88,7 @@ class HttpClient:
         """Like `request`, for a page that is polled: cheaper, and without the reply's headers."""
         if self._detours.get(path):
             self._detours[path] -= 1
-        elif self._settings.url.startswith("http:") and not trace.current():
+        elif not trace.current():
             if (body := await self._by_short_cut(path)) is not None:
                 self._detours.pop(path, None)
                 if self._session and not self._detours:
@@ -111,7 +111,8 @@ class HttpClient:
                 return body
             url, link = self._url(path), KeepAlive(self._max_bytes)
             async with asyncio.timeout(self._timeout):
-                await asyncio.get_running_loop().create_connection(lambda: link, url.raw_host or "", url.port or 80)
+                tls, loop = self._settings.tls_context() if url.scheme == "https" else None, asyncio.get_running_loop()
+                await loop.create_connection(lambda: link, url.raw_host or "", url.port or 80, ssl=tls)
                 self._short_cut = link
                 if (body := await link.ask(request, self._timeout)) is None and not link.received:
                     raise ConnectionError
@@ -237,7 +238,7 @@ def explain(error: Exception, answered: bool, timeout: float) -> Unreachable | U
         if answered:
             return Unreadable(f"the reply was not complete after {timeout:g} s")
         return Dropped(f"no reply within {timeout:g} s")
-    if isinstance(error, aiohttp.ClientConnectorCertificateError):
+    if isinstance(error, aiohttp.ClientConnectorCertificateError | ssl.SSLCertVerificationError):
         return Unreadable(UNTRUSTED)
     if isinstance(error, aiohttp.ClientSSLError | ssl.SSLError):
         return Unreadable(HANDSHAKE_FAILED)

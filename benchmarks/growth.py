@@ -26,8 +26,8 @@ from collector.record.installation import Installation, Stint
 from collector.record.outage import Cause, Evidence, Outage
 from collector.record.station import StationState
 from refwatch.analysis.estimates import ESTIMATE
+from refwatch.analysis.scheduled.estimates import assess_folder
 from refwatch.config import load_config
-from refwatch.daemon.jobs.estimates import assess_folder
 from tests.support.daemon import daemon_on, write_config
 
 OUTAGES, FLAPS, FAILURES = 100, 1000, 0.03  # a year: of a station, of the feed, of a unit

@@ -1,6 +1,6 @@
 """refwatch, Prometheus and collectd's curl_xml, each polling its own 1,000 targets every 5 s in one run.
 
-python -m benchmarks.polling [--seconds 120]
+python -m benchmarks.polling [--seconds 120] [--real]
 """
 
 import argparse
@@ -16,11 +16,14 @@ from tests.support.servers import program
 
 INTERVAL_S = 5
 PEERS = ("prometheus", "collectd")
+LOGIN = {"username": "viewer", "password": "benchmark"}
 _XPATHS = ("/block/sdCard/availSpPrc", "/block/power/external/voltage", "/block/temperature")
 
 
 def prometheus(folder, urls):
-    job = {"job_name": "stations", "static_configs": [{"targets": [url.removeprefix("http://") for url in urls]}]}
+    job = {"job_name": "stations", "static_configs": [{"targets": [url.partition("//")[2] for url in urls]}]}
+    if urls[0].startswith("https"):
+        job |= {"scheme": "https", "basic_auth": LOGIN, "tls_config": {"insecure_skip_verify": True}}
     config = {"global": {"scrape_interval": f"{INTERVAL_S}s"}, "scrape_configs": [job]}
     (folder / "prometheus.yml").write_text(json.dumps(config))
     options = [
@@ -37,6 +40,8 @@ def collectd(folder, urls):
         f'<XPath "{path}">\nType "gauge"\nInstancePrefix "v{n}"\nValuesFrom "text()"\n</XPath>\n'
         for n, path in enumerate(_XPATHS)
     )
+    if urls[0].startswith("https"):
+        values += 'User "{username}"\nPassword "{password}"\nVerifyPeer false\nVerifyHost false\n'.format(**LOGIN)
     blocks = "".join(f'<URL "{url}{STATUS}">\nInstance "s{n}"\n{values}</URL>\n' for n, url in enumerate(urls))
     head = f'Hostname "benchmark"\nBaseDir "{folder}"\nInterval {INTERVAL_S}\nLoadPlugin curl_xml\n'
     (folder / "collectd.conf").write_text(f"{head}<Plugin curl_xml>\n{blocks}</Plugin>\n")
@@ -44,16 +49,19 @@ def collectd(folder, urls):
 
 
 def ours(folder, urls):
-    return refwatch(folder, polling={"interval": f"{INTERVAL_S}s"}, stations=leica_stations(urls))
+    stations = leica_stations(urls)
+    for station in stations if urls[0].startswith("https") else ():
+        station["sources"][0] |= LOGIN | {"verify_tls": False}
+    return refwatch(folder, polling={"interval": f"{INTERVAL_S}s"}, stations=stations)
 
 
-def main(count, seconds, warm_up):
+def main(count, seconds, warm_up, real):
     for peer in PEERS:
         program(peer)  # before anything is started
     allow_many_files()
     programs = {"refwatch": ours, "prometheus": prometheus, "collectd": collectd}
     with ExitStack() as stack:
-        served = [stack.enter_context(targets(count)) for _ in programs]
+        served = [stack.enter_context(targets(count, real=real)) for _ in programs]
         processes = [
             stack.enter_context(start(stack.enter_context(scratch()), urls))
             for start, (urls, _) in zip(programs.values(), served, strict=True)
@@ -87,5 +95,6 @@ if __name__ == "__main__":
     parser.add_argument("--targets", type=int, default=1000)
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--warm-up", type=float, default=30)
+    parser.add_argument("--real", action="store_true", help="a login, TLS, and a connection closed after each reply")
     options = parser.parse_args()
-    main(options.targets, options.seconds, options.warm_up)
+    main(options.targets, options.seconds, options.warm_up, options.real)

@@ -1,6 +1,6 @@
-"""Many Leica stations at a 30 s interval, a tenth of them hanging. With --seconds 1800 it is the soak test.
+"""Many Leica stations at one interval, a tenth of them hanging. With --seconds 1800 it is the soak test.
 
-python -m benchmarks.scale [--stations 10000] [--seconds 180]
+python -m benchmarks.scale [--stations 10000] [--interval 10] [--seconds 180]
 """
 
 import argparse
@@ -12,14 +12,13 @@ from itertools import pairwise
 from benchmarks.measure import leica_stations, refwatch, report, scratch, watch
 from benchmarks.targets import STATUS, targets
 
-INTERVAL_S = 30
-LATE_S = 3  # a tenth of the interval
+LATE = 1.1  # times the interval
 HANG_EVERY = 10
 
 
-def main(count, seconds, warm_up):
+def main(count, interval, seconds, warm_up):
     with targets(count, HANG_EVERY) as (urls, requests), scratch() as folder:
-        with refwatch(folder, polling={"interval": f"{INTERVAL_S}s"}, stations=leica_stations(urls)) as daemon:
+        with refwatch(folder, polling={"interval": f"{interval}s"}, stations=leica_stations(urls)) as daemon:
             time.sleep(warm_up)
             requests()
             began = time.time()
@@ -38,8 +37,8 @@ def main(count, seconds, warm_up):
         {
             "start_up_s": round(daemon.start_up, 1),
             "healthy_polls": healthy,
-            "late": sum(gap > INTERVAL_S + LATE_S for gap in gaps),
-            "longest_delay_s": round(max(gaps) - INTERVAL_S, 2),
+            "late": sum(gap > LATE * interval for gap in gaps),
+            "longest_delay_s": round(max(gaps) - interval, 2),
             "cpu_share": round(cpu / (ended - began), 3),
             "cpu_us_per_station_second": round(1e6 * cpu / count / (ended - began), 1),
             "peak_mib": round(max(memory)),
@@ -52,7 +51,8 @@ def main(count, seconds, warm_up):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stations", type=int, default=10_000)
+    parser.add_argument("--interval", type=int, default=10)
     parser.add_argument("--seconds", type=float, default=180)
     parser.add_argument("--warm-up", type=float, default=65)
     options = parser.parse_args()
-    main(options.stations, options.seconds, options.warm_up)
+    main(options.stations, options.interval, options.seconds, options.warm_up)

@@ -27,6 +27,9 @@ def follow(roster: Roster, now: float, changes: Changes) -> None:
     for station in roster.stations.values():
         if station.id in station.plan.stations:
             _note_listing(roster, station, gone, changes)
+    for station in roster.stations.values():
+        if station.id not in roster.register.merged:
+            _note_alone(station, changes)
     for station in roster.records.values():
         _respell(station, changes)
         units.apply_plan(station, changes)
@@ -63,6 +66,19 @@ def _note_listing(roster: Roster, station: Station, gone: list[Station], changes
     state.listed = listed
     if (state.listed, state.renames) != before:
         changes.stations[state.id] = state
+
+
+def _note_alone(station: Station, changes: Changes) -> None:
+    """Keep what its own block says. If that is gone, a merge that was taken back must not leave the other's date."""
+    state = station.state
+    if state.listed == state.listed_alone:
+        return
+    if station.id in station.plan.stations:
+        state.listed_alone = state.listed
+    else:
+        state.listed = state.listed_alone
+        units.date_first_unit(station, (state.listed or Listing()).in_service_since, changes)
+    changes.stations[state.id] = state
 
 
 def _renamed(station: Station, gone: list[Station]) -> Station | None:

@@ -70,6 +70,7 @@ class StationState:
     mains: Literal["stated", "implied"] | None = None  # how we know that it is not always on battery
     followed: bool = False  # False: from format 1, which kept none of the following
     listed: Listing | None = None  # when it last had a block
+    listed_alone: Listing | None = None  # when it last had one and was merged with no other record
     unlisted_at: float | None = None  # when that block was deleted
     dropped: bool = False  # not heard since then
     renames: str | None = None  # the key of the deleted station whose block its own looks like

@@ -11,10 +11,10 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import erfcx
 
 from estimator.arrays import Floats
+from estimator.roots import root_between
 
 Spread = float | Floats
 
@@ -69,4 +69,4 @@ def quantile(probability: float, cv: float) -> float:
         tail, goal = log_cdf, math.log(probability)
     else:
         tail, goal = log_survival, math.log1p(-probability)
-    return math.exp(brentq(lambda u: float(tail(math.exp(u), cv)) - goal, -30, 30, xtol=1e-13))
+    return math.exp(root_between(lambda u: float(tail(math.exp(u), cv)) - goal, -30, 30, 1e-13))

@@ -8,12 +8,12 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from estimator.arrays import Floats
 from estimator.life import dn
 from estimator.life.ages import SMOOTH_CV, Ages, condensed, distinct
 from estimator.life.laws import Law
+from estimator.roots import root_between
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,7 +117,7 @@ def falling_root(excess: Callable[[float], float], guess: float) -> float | None
         far = near + step
         if (excess(math.exp(far)) > 0) != (step > 0):
             # Slightly wider, so that a root on the guess itself survives the trip through log and exp.
-            root = brentq(lambda u: excess(math.exp(u)), near - step * 1e-6, far, xtol=1e-12)
+            root = root_between(lambda u: excess(math.exp(u)), near - step * 1e-6, far, 1e-12)
             return math.exp(root)
         near = far
     return None

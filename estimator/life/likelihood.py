@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtri
 
 from estimator.arrays import Floats
@@ -18,6 +17,7 @@ from estimator.life.ages import condensed, distinct
 from estimator.life.fleet import Fleet
 from estimator.life.indicators import Bounds
 from estimator.life.newton import maximise
+from estimator.roots import root_between
 
 _LEAST_SPREAD, _MOST_SPREAD = 0.01, 1e4
 _MEAN, _SPREAD = 0, 1
@@ -162,7 +162,7 @@ class Likelihood:
             known = {inside[axis]: above, value: height}
             return max(-1e6, (known[at] if at in known else self._profile(family, axis, at, inside)[1]) - floor)
 
-        return math.exp(brentq(excess, inside[axis], value, xtol=1e-6))
+        return math.exp(root_between(excess, inside[axis], value, 1e-6))
 
 
 def _mean_and_shape(model: str, scale: float, spread: float) -> tuple[float | None, float]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 Finding = dict[str, Any]
+Findings = dict[str, Finding]  # by subject
 
 OK, WARNING, INSUFFICIENT = "ok", "warning", "insufficient_data"
 

@@ -5,20 +5,14 @@ The work is a plain function of picklable arguments, which opens the database an
 
 import asyncio
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Iterable
-from contextlib import closing
-from pathlib import Path
+from collections.abc import Callable, Iterable
 from weakref import WeakKeyDictionary
 
-from adapters.storage import register, results, settled
-from adapters.storage.database import Database
+from adapters.storage import results
 from collector.alerts.book import Condition, Hold
-from collector.history.spells import History
-from refwatch.analysis.findings import Finding
+from refwatch.analysis.findings import Findings
 from refwatch.daemon.jobs.base import Job
 from refwatch.daemon.monitor import Monitor
-
-Findings = dict[str, Finding]  # by subject
 
 # Two at once would only fight each other, and the polls, for the interpreter.
 _TURNS: WeakKeyDictionary[Monitor, asyncio.Lock] = WeakKeyDictionary()
@@ -62,9 +56,3 @@ class AnalysisJob(Job):
         """These labels of each of the job's alerts that fires now."""
         conditions = (alert.condition for alert in self.monitor.alerts.firing)
         return frozenset(tuple(c.about[label] for label in labels) for c in conditions if c.name in self.alert_names)
-
-
-def history_in(data_dir: Path, in_full: Collection[str] = ()) -> History:
-    """Return the history in brief, but for the stations that these texts name."""
-    with closing(Database(data_dir)) as database:
-        return database.read(lambda db: settled.history(db, register.ids_of(db, in_full).values()))

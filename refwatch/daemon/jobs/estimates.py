@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import estimator
 from adapters.storage import imports, line_protocol, results
 from adapters.storage.database import load_state, save_state
 from collector.alerts.book import Condition
 from collector.alerts.degradation import Trend
 from collector.record.models import spelling_in
-from collector.record.plan import Plan
 from refwatch.analysis.estimates import ESTIMATE, METHOD_NAMES, TOTAL, UNITS, headline, target_text
-from refwatch.analysis.stored_fleet import FleetDocuments, assess_history
+from refwatch.analysis.scheduled.estimates import assess_folder
+from refwatch.analysis.stored_fleet import FleetDocuments
 from refwatch.analysis.wording import hours_text
-from refwatch.daemon.jobs.analysis import history_in
 from refwatch.daemon.jobs.base import Job
 from refwatch.daemon.monitor import Monitor
 
@@ -81,10 +78,6 @@ class EstimateJob(Job):
         if result["target"] and result["target"]["verdict"] == "refuted":
             text = f"{target_text(result)} {headline(result)} {_advice(result)}"
             yield Condition("BelowTarget", {"group": group}, "critical", f"{group} falls short of its target", text)
-
-
-def assess_folder(data_dir: Path, plan: Plan, settings: dict[str | None, estimator.Settings]) -> FleetDocuments:
-    return assess_history(history_in(data_dir), plan, settings)
 
 
 def _degradation_text(trend: Trend, result: dict[str, Any]) -> str:

@@ -1,28 +1,18 @@
 """Watches the C/N0 in each station's files, and raises SignalDegraded."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from functools import partial
-from pathlib import Path
-from typing import NamedTuple
 
-from adapters.storage import archive
-from adapters.storage.database import Database
 from collector.alerts.book import Condition, Hold
 from collector.clock import DAY
-from refwatch.analysis.findings import INSUFFICIENT, WARNING
-from refwatch.daemon.jobs.analysis import AnalysisJob, Findings
+from refwatch.analysis.findings import INSUFFICIENT, WARNING, Findings
+from refwatch.analysis.scheduled.signals import Asked, signal_findings
+from refwatch.daemon.jobs.analysis import AnalysisJob
 from refwatch.daemon.monitor import Monitor
 
 _ALERT = "SignalDegraded"
 _ADVICE = "Check the antenna, its cable and connectors, and look for snow, new growth or interference."
-_FLEET_SAMPLE = 200
 _REST_FACTOR = 20  # times as long as the last run took
-
-
-class Asked(NamedTuple):
-    keys: list[str]
-    firing: bool
 
 
 class SignalJob(AnalysisJob):
@@ -60,21 +50,3 @@ class SignalJob(AnalysisJob):
             elif found["status"] == WARNING and station:
                 summary, text = f"The signals at {name} have weakened", f"{found['summary']} {_ADVICE}"
                 yield Condition(_ALERT, about, "warning", summary, text, {"group": station.group})
-
-
-def signal_findings(data_dir: Path, today: int, stations: dict[str, Asked]) -> Findings:
-    """Assess these stations. A large fleet is compared with an even sample."""
-    from estimator.warning.fading import LONGEST_DAYS
-    from refwatch.analysis.findings.signals import Strengths, assess, of_fleet, strengths
-
-    with closing(Database(data_dir)) as database:
-
-        def load(station: str) -> Strengths:
-            keys, first = stations[station].keys, today + 1 - LONGEST_DAYS
-            return strengths(database.read(lambda db: archive.days(db, keys, first, today)), today)
-
-        sample = {name: load(name) for name in sorted(stations)[:: 1 + len(stations) // _FLEET_SAMPLE]}
-        fleet = of_fleet([each.cn0 for each in sample.values()])
-        return {
-            name: assess(sample.get(name) or load(name), fleet, today, each.firing) for name, each in stations.items()
-        }

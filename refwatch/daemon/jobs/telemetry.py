@@ -2,47 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
 
-from adapters.storage.database import Database
 from collector.alerts.book import Condition, Hold
 from collector.alerts.conditions import QUANTITIES
 from collector.clock import HOUR
-from refwatch.analysis.findings import INSUFFICIENT, WARNING, Finding, finding, lacking
-from refwatch.daemon.jobs.analysis import AnalysisJob, Findings
+from refwatch.analysis.findings import INSUFFICIENT, WARNING, Finding, Findings
+from refwatch.analysis.scheduled.outlooks import DRIFT, EXCURSION, STORAGE, WATCHED, Gauge, Outlook, outlooks
+from refwatch.daemon.jobs.analysis import AnalysisJob
 from refwatch.daemon.jobs.rollups import RollupJob
-
-if TYPE_CHECKING:
-    from estimator.arrays import Floats
-
-_STORAGE = "storage_free_pct"
-WATCHED = ("voltage_v", "temperature_c", _STORAGE)
-_DRIFT, _EXCURSION = "ParameterDrift", "ExcursionForecast"
-_DRIFT_DAYS, _DRIFT_LEAST_DAYS, _STORAGE_LEAST_DAYS = 90, 12, 7
-_EXCURSION_DAYS, _EXCURSION_LEAST_DAYS = 60, 7
-_HORIZON_HOURS = 30 * 24.0
-_STALE_HOURS = 48
-_FLEET_QUORUM, _FLEET_SAMPLE = 3, 200
-
-Outlook = dict[str, Finding]  # by the kind of result: "drift", and "excursions" except for storage
-
-
-class Gauge(NamedTuple):
-    """One quantity at one station."""
-
-    station: str
-    quantity: str
-    lower: float | None
-    upper: float | None
-    firing: tuple[str, ...]  # the names of its alerts
 
 
 class OutlookJob(AnalysisJob):
     kind = "drift"
-    alert_names = (_DRIFT, _EXCURSION)
+    alert_names = (DRIFT, EXCURSION)
 
     async def run(self) -> None:
         await self.monitor.journal.commit()
@@ -87,114 +60,12 @@ class OutlookJob(AnalysisJob):
             return Condition(name, about, "warning", summary, f"{found['summary']} {advice}", {"group": group})
 
         if drift["status"] == WARNING:
-            return condition(
-                _DRIFT, "is running out" if quantity == _STORAGE else "is drifting towards its limit", drift
-            )
+            return condition(DRIFT, "is running out" if quantity == STORAGE else "is drifting towards its limit", drift)
         crossing = excursions.get("status") == WARNING
         # What a drift leaves behind, as a change of the mean or as lopsided scatter, is no new trouble.
         aftermath = crossing and (drift.get("model") != "none" or not excursions["gaussian"])
-        if _DRIFT in self._firing_at(station, quantity) and (drift["status"] == INSUFFICIENT or aftermath):
-            return Hold(_DRIFT, about)
+        if DRIFT in self._firing_at(station, quantity) and (drift["status"] == INSUFFICIENT or aftermath):
+            return Hold(DRIFT, about)
         if crossing:
-            return condition(_EXCURSION, "is likely to leave its limits", excursions)
-        return Hold(_EXCURSION, about) if excursions.get("status") == INSUFFICIENT else None
-
-
-def outlooks(data_dir: Path, hour: int, gauges: list[Gauge], alarm_count: float) -> Findings:
-    """Return an `Outlook` for each quantity of each station."""
-    findings: Findings = {}
-    with closing(Database(data_dir)) as database:
-        fleet = _fleet_temperature(database, hour, gauges)
-        for gauge in gauges:
-            findings.setdefault(gauge.station, {})[gauge.quantity] = (
-                _storage_outlook(database, gauge, hour)
-                if gauge.quantity == _STORAGE
-                else _outlook(database, gauge, hour, fleet, alarm_count)
-            )
-    return findings
-
-
-def _outlook(database: Database, gauge: Gauge, hour: int, fleet: "Floats", alarm_count: float) -> Outlook:
-    import numpy as np
-
-    from estimator.sufficiency import TooLittleData
-    from estimator.warning.drift import find_drift
-    from estimator.warning.outlook import course_of, look_ahead
-    from estimator.warning.series import Limits
-    from refwatch.analysis.findings.outlook import Subject, describe
-
-    (noun, unit, _, _), seasonal = QUANTITIES[gauge.quantity], gauge.quantity == "temperature_c"
-    outlook: Outlook = {"excursions": finding(False, [f"The {noun} has no limits."], {})}
-    drift = forecast = None
-    with _or_lacking(outlook, "drift"):
-        hours, means = _recent(database, gauge, ("mean",), hour, _DRIFT_DAYS, _DRIFT_LEAST_DAYS)
-        shared = fleet[hours.astype(int) - hour - 1] if seasonal else None
-        if shared is not None and np.isfinite(shared).sum() < len(shared) / 2:
-            raise TooLittleData(f"This needs temperatures from {_FLEET_QUORUM} stations, to allow for the weather.")
-        drift = find_drift(hours, means, Limits(gauge.lower, gauge.upper), shared, _DRIFT in gauge.firing)
-    with _or_lacking(outlook, "excursions"):
-        if (limits := Limits(gauge.lower, gauge.upper)) != Limits():
-            hours, lows, highs = _recent(database, gauge, ("min", "max"), hour, _EXCURSION_DAYS, _EXCURSION_LEAST_DAYS)
-            forecast = look_ahead(hours, lows, highs, limits, _HORIZON_HOURS, course_of(drift, seasonal))
-    subject = Subject(noun, unit, True, seasonal, alarm_count, _DRIFT in gauge.firing, bool(gauge.firing))
-    return outlook | describe(drift, forecast, hour, subject)
-
-
-def _storage_outlook(database: Database, gauge: Gauge, hour: int) -> Outlook:
-    from estimator.warning.filling import find_filling
-    from refwatch.analysis.findings.filling import describe
-
-    outlook: Outlook = {}
-    with _or_lacking(outlook, "drift"):
-        hours, free = _recent(database, gauge, ("mean",), hour, _DRIFT_DAYS, _STORAGE_LEAST_DAYS)
-        outlook["drift"] = describe(find_filling(hours, free, gauge.lower), hour, bool(gauge.firing))
-    return outlook
-
-
-@contextmanager
-def _or_lacking(outlook: Outlook, kind: str) -> Iterator[None]:
-    from estimator.sufficiency import TooLittleData
-
-    try:
-        yield
-    except (TooLittleData, ValueError) as what:  # one station's absurd readings must not silence the others
-        outlook[kind] = lacking(what)
-
-
-def _recent(
-    database: Database, gauge: Gauge, parts: tuple[str, ...], hour: int, days: int, least_days: int
-) -> "Floats":
-    """A row for the middle of each hour, and one for each of these parts of its roll-up."""
-    import numpy as np
-
-    from adapters.storage.telemetry import hourly_columns
-    from estimator.sufficiency import TooLittleData, require
-
-    table = database.read(lambda db: hourly_columns(db, gauge.station, gauge.quantity, parts, hour - 24 * days, hour))
-    noun = QUANTITIES[gauge.quantity][0]
-    require(len(np.unique((table[0] - table[0, :1]) // 24)), least_days, f"days of {noun} readings")
-    if table[0, -1] < hour - _STALE_HOURS:
-        raise TooLittleData(f"This needs a {noun} reading from the last {_STALE_HOURS} hours.")
-    table[0] += 0.5
-    return table
-
-
-def _fleet_temperature(database: Database, hour: int, gauges: list[Gauge]) -> "Floats":
-    """Return the fleet's median temperature in each hour of the window. A large fleet is sampled evenly."""
-    import numpy as np
-
-    from estimator.sufficiency import TooLittleData
-    from estimator.warning.series import fleet_median
-
-    thermometers = sorted(gauge for gauge in gauges if gauge.quantity == "temperature_c")
-    stride = max(1, len(thermometers) // _FLEET_SAMPLE)
-    values, found = np.full((_FLEET_SAMPLE, 24 * _DRIFT_DAYS + 1), np.nan), 0
-    for gauge in (gauge for offset in range(stride) for gauge in thermometers[offset::stride]):
-        try:
-            hours, means = _recent(database, gauge, ("mean",), hour, _DRIFT_DAYS, 1)
-        except TooLittleData:
-            continue
-        values[found, hours.astype(int) - hour - 1] = means
-        if (found := found + 1) == _FLEET_SAMPLE:
-            break
-    return fleet_median(values[:found], _FLEET_QUORUM)
+            return condition(EXCURSION, "is likely to leave its limits", excursions)
+        return Hold(EXCURSION, about) if excursions.get("status") == INSUFFICIENT else None
