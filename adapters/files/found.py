@@ -7,6 +7,7 @@ from typing import NamedTuple
 from adapters.files.hints import Hints
 from adapters.files.sites import Site
 from adapters.files.stations import ListedStation
+from adapters.positions import Position
 from collector.history.rows import Rows
 from collector.record.changes import Stamped
 
@@ -39,6 +40,7 @@ class Found:
     left_out: list[LeftOut] = field(default_factory=list)
     doubtful: list[LeftOut] = field(default_factory=list)  # notes that may tell of a failure, and are not counted
     sites: list[Site] = field(default_factory=list)  # they become rows once every file is read
+    positions: dict[str, Position] = field(default_factory=dict)  # by `site_key`
 
     def leave_out(self, origin: Path | str, why: Exception | str) -> None:
         """List a file or an entry as unusable. An error's message need not repeat the file's name."""

@@ -28,6 +28,8 @@ def take_sites(found: Found, asked: Asked) -> None:
     for namesakes in by_id.values():
         for station, (best, *others) in _told_apart(namesakes, found.notes):
             rows = _take(best, station, _dated(best, asked.now), found, asked)
+            if position := next((each.position for each in (best, *others) if each.position), None):
+                found.positions[site_key(station)] = position
             for other in others:
                 repeats.append(f"{station} in {other.path}")
                 found.doubtful += _notes_dropped(other, best)

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from adapters.files.dates import NEVER, parse_date
+from adapters.positions import Position
 
 _SITE_ID = re.compile(r"[A-Z0-9]{4}(\d\d[A-Z]{3})?(?![A-Z0-9])")
 _DOMES = re.compile(r"(?<!\d)(?!00000|99999)\d{5}[MS]\d{3}")
@@ -36,6 +37,7 @@ class Site:
     entries: list[Entry]
     other_dates: list[float] = field(default_factory=list)  # on which the file is known to have been kept up
     is_log: bool = True  # a log is first-hand; a processing package's list is made from logs
+    position: Position | None = None
 
     @cached_property
     def prepared(self) -> float | None:

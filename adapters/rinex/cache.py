@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from adapters.cache_folder import cache_folder
 from adapters.rinex.names import FileStamp
 
 _FILE_NAME = "rinex-1.sqlite"  # a new number whenever the entries or their meaning change
@@ -14,8 +15,7 @@ _BATCH = 2000
 
 
 def cache_path() -> Path:
-    folder = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(folder, "refwatch", _FILE_NAME)
+    return cache_folder() / _FILE_NAME
 
 
 class Cache:

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
 
+from adapters.positions import from_cartesian_text
 from adapters.rinex.names import LONG_ID, parse_name
 from adapters.rinex.results import Header
 from adapters.rinex.times import parse_epoch, to_utc
@@ -139,6 +140,9 @@ def describe(preamble: Preamble, file_name: str, first_epoch: float | None = Non
         logged=(to_utc(first, system), to_utc(end, system)),
         day=datetime.fromtimestamp(period[0], UTC).date(),
         from_stream=bool(name and name.from_stream),
+        position=from_cartesian_text(
+            *(preamble.records.get("APPROX POSITION XYZ", "")[n : n + 14] for n in (0, 14, 28))
+        ),
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from adapters.errors import InputError
+from adapters.positions import Position
 from collector.intervals import Interval
 
 
@@ -42,6 +43,7 @@ class Header:
     logged: Interval  # the part of it between the header's first and last epoch; the content may hold less
     day: date  # on which the period starts, in the file's own time system
     from_stream: bool
+    position: Position | None = None
 
 
 @dataclass(frozen=True, slots=True)

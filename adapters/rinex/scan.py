@@ -45,6 +45,7 @@ class Scanned(NamedTuple):
     period_s: float = 0.0
     interval_s: float = 30.0
     claimed_s: float = 0.0
+    position: Sequence[float] | None = None
 
     @property
     def logged_s(self) -> float:
@@ -119,6 +120,7 @@ def _read(path: Path, whole: bool) -> Scanned:
         period_s=round(length([header.period]), -1),
         interval_s=header.interval_s or interval,
         claimed_s=length([header.logged]),
+        position=header.position,
     )
 
 

@@ -35,3 +35,10 @@ FEEDS: dict[str, type[SourceSettings]] = {
     "rinex": RinexSettings,
     "spider": SpiderSettings,
 }
+
+_SCHEMES = {"nmea": "tcp", "septentrio": "tcp", "novatel": "tcp", "snmp": "snmp"}
+
+
+def with_scheme(kind: str, address: str) -> str:
+    """Return the address as a URL, with the usual scheme of this kind of source if it has none."""
+    return address if "://" in address else f"{_SCHEMES.get(kind, 'http')}://{address}"

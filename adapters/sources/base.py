@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
 
 from adapters.extras import needs_extra
+from adapters.positions import Position
 from adapters.settings import Duration, Name, Table
 from collector.clock import Clock
 from collector.reading import Reading
@@ -17,6 +18,7 @@ class Harvest:
     problems: list[str] = field(default_factory=list)  # what could not be read beside them
     alive: list[str] = field(default_factory=list)  # stations that spoke, though we could not read them
     source: str | None = None  # where a feed passes on what several sources said
+    position: Position | None = None  # of the station whose own source this is
 
 
 class Subscriptions(Protocol):

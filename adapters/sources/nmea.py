@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 
 from adapters import trace
 from adapters.link import Link
+from adapters.positions import Position
 from adapters.settings import url_with
 from adapters.sources.base import Context, Harvest, Polled, SourceSettings, require_extra
 from adapters.sources.rules import plausible
@@ -93,6 +94,7 @@ class NmeaDecoder(Decoder):
         self._verdicts: dict[str, bool | None] = {}  # on the fix, by each position sentence of this epoch
         self._fix: bool | None = None
         self._used: int | None = None
+        self._fixed_at: list[str] = []  # the fields of the last GGA with a fix
         self._burst: Pages = {}  # of this epoch
         self._cycle: Pages = {}  # since the GSV sentences last began again, which may take several epochs
         self._cycle_epochs = 0
@@ -136,7 +138,7 @@ class NmeaDecoder(Decoder):
             **values,
         )
         self.messages, self.ready, self._fix = 0, False, None
-        return Harvest([reading])
+        return Harvest([reading], position=_position_in(self._fixed_at))
 
     def _read(self, line: str, now: float) -> None:
         try:
@@ -168,6 +170,8 @@ class NmeaDecoder(Decoder):
         self._verdicts[talker + kind] = not good.isdisjoint(fields[verdict_at]) if fields[verdict_at] else None
         if kind == "GGA":
             self._used = int(fields[6]) if len(fields) > 6 and fields[6].isdecimal() else None
+            if self._verdicts[talker + kind]:
+                self._fixed_at = fields
 
     def _in_view(self, talker: str, fields: list[str], now: float) -> None:
         page = talker, fields[-1] if len(fields) % 4 == 0 else "", fields[1]
@@ -223,3 +227,14 @@ class Nmea(Streamed):
             await link.open_serial(settings.url, settings.baud)
         else:
             await link.connect(settings.url, 0, settings, self.context.timeout)
+
+
+def _position_in(gga: list[str]) -> Position | None:
+    """Return the position in a GGA's fields, which give degrees and minutes as one number."""
+    if not (match := re.fullmatch(r"(\d\d)(\d\d\.?\d*),([NS]),(\d{3})(\d\d\.?\d*),([EW])", ",".join(gga[1:5]))):
+        return None
+    latitude, longitude = (
+        round((int(degrees) + float(minutes) / 60) * (-1 if side in "SW" else 1), 4)
+        for degrees, minutes, side in (match.groups()[:3], match.groups()[3:])
+    )
+    return (latitude, longitude) if abs(latitude) <= 90 and abs(longitude) <= 180 and (latitude or longitude) else None

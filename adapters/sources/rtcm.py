@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from adapters import trace
+from adapters.positions import Position, from_cartesian
 from adapters.sources.base import Harvest
 from adapters.sources.rules import plausible
 from adapters.sources.stream import Decoder
@@ -15,6 +16,7 @@ _PREAMBLE = 0xD3
 _POLYNOMIAL = 0x1864CFB
 _LONGEST_FRAME = 3 + 1023 + 3
 _DESCRIPTOR = 1033
+_POSITIONS, _POSITION_BYTES = (1005, 1006), 19
 _GPS, _GLONASS, _SBAS, _BEIDOU = 107, 108, 110, 112  # an MSM's number without its last digit
 _MSM = frozenset(10 * system + kind for system in range(107, 114) for kind in range(1, 8))
 _MSM_HEADER_BYTES = 18  # as far as the satellite mask
@@ -90,6 +92,13 @@ def read_descriptor(payload: bytes) -> dict[str, str | None]:
     }
 
 
+def read_position(payload: bytes) -> Position | None:
+    """Message 1005 or 1006: X, Y and Z in 0.1 mm, as signed numbers of 38 bits that end 40 bits apart."""
+    bits = int.from_bytes(payload[:_POSITION_BYTES])
+    x, y, z = (((bits >> shift & 2**38 - 1) ^ 2**37) - 2**37 for shift in (80, 40, 0))
+    return from_cartesian(x / 1e4, y / 1e4, z / 1e4)
+
+
 @dataclass(slots=True)
 class _Sky:
     """One constellation at its latest epoch."""
@@ -107,6 +116,7 @@ class RtcmDecoder(Decoder):
         self._framer = Framer()
         self._numbers: Counter[int] = Counter()
         self._identity: dict[str, str | None] = {}
+        self._position: Position | None = None
         self._skies: dict[int, _Sky] = {}
         self._epochs = 0
         self._satellites: int | None = None
@@ -130,6 +140,8 @@ class RtcmDecoder(Decoder):
                 self._read_legacy(number, payload, now)
             elif number == _DESCRIPTOR:
                 self._identity = read_descriptor(payload) or self._identity
+            elif number in _POSITIONS and len(payload) >= _POSITION_BYTES:
+                self._position = read_position(payload)
 
     @property
     def complete(self) -> bool:
@@ -155,7 +167,8 @@ class RtcmDecoder(Decoder):
         self.messages = self._framer.damaged = self._delays = 0
         self._delay_ms, self.ready, self._satellites = 0.0, False, None
         self._numbers.clear()
-        return Harvest([reading], [f"at least {damaged} of {total} frames were corrupt"] if spoiled else [])
+        problems = [f"at least {damaged} of {total} frames were corrupt"] if spoiled else []
+        return Harvest([reading], problems, position=self._position)
 
     def _read_legacy(self, number: int, payload: bytes, now: float) -> None:
         system, time_bits = (_GPS, 30) if number <= 1004 else (_GLONASS, 27)

@@ -5,10 +5,10 @@ import secrets
 import shutil
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from adapters.errors import InputError, StorageError
 from adapters.storage import alerts, broker_session, outbox
@@ -17,11 +17,13 @@ from adapters.storage.schema import APPLICATION_ID, migrate
 
 _COMPANIONS = ("", "-wal", "-shm")
 _OUTAGE_TAG = "outage_tag"
+_STATIONS = "console_stations"
 
 
 class Restored(NamedTuple):
     previous: Path | None  # where the database that was there has been moved to
     alerts: int | None  # how many the hooks believe to be firing by its account; None: it is gone or unreadable
+    stations: list[Any]  # the console's blocks that the backup carries
 
 
 def outage_tag(db: sqlite3.Connection) -> str:
@@ -29,8 +31,8 @@ def outage_tag(db: sqlite3.Connection) -> str:
     return load_state(db, _OUTAGE_TAG, str) or ""
 
 
-def back_up(database: Path, target: Path) -> None:
-    """The target appears only once it is whole and on disk."""
+def back_up(database: Path, target: Path, stations: Sequence[Any] = ()) -> None:
+    """The target appears only once it is whole and on disk. It carries `stations`, the console's blocks."""
     if target.exists():
         raise InputError(f"{target} already exists; name a new file")
     if not target.parent.is_dir():
@@ -40,6 +42,7 @@ def back_up(database: Path, target: Path) -> None:
             db.execute("VACUUM INTO ?", (str(draft),))
         with closing(sqlite3.connect(draft)) as db, db:
             _tag_anew(db)  # in case it is put back by hand
+            save_state(_STATIONS, list(stations), list[Any])(db)
         _publish(draft, target)
 
 
@@ -61,6 +64,7 @@ def restore(backup: Path, data_dir: Path) -> Restored:
             _tag_anew(db)
             if not target.exists():
                 broker_session.leave_home(db)
+            stations = load_state(db, _STATIONS, list[Any]) or []
             carried = _carry_notices_over(target, db)
         if target.exists():
             kept = _unused(data_dir, f"replaced-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}")
@@ -68,7 +72,7 @@ def restore(backup: Path, data_dir: Path) -> Restored:
             if (part := Path(f"{target}{suffix}")).exists():
                 part.replace(f"{kept or _unused(data_dir, 'orphaned')}{suffix}")
         _publish(draft, target)
-    return Restored(kept, carried)
+    return Restored(kept, carried, stations)
 
 
 def _tag_anew(db: sqlite3.Connection) -> None:

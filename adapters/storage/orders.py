@@ -15,7 +15,7 @@ from collector.alerts.book import ALERT_NAMES, LABEL_NAMES, SEVERITIES, Alert, O
 from collector.alerts.muting import Silence
 from collector.clock import DAY, iso, spoken_time
 from collector.intervals import Interval
-from collector.record.maintenance import Maintenance
+from collector.record.maintenance import UNTIL_RESUMED, Maintenance
 from collector.record.plan import Plan
 
 LONGEST_S = 366 * DAY  # a slip in the year must not switch monitoring off for good
@@ -153,13 +153,30 @@ def add_window(db: sqlite3.Connection, plan: Maintenance, act: Act) -> Window:
         plan = replace(plan, since=act.time)
     else:
         _check_span(plan.start, plan.end, act.time)
-    row = json.dumps(names), plan.start, plan.end, actions.note_of(act), plan.every, plan.timezone, plan.since
-    id_ = db.execute("INSERT INTO maintenance VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, NULL)", row).lastrowid
-    window = Window(id_, plan, actions.note_of(act))
+    window = _stored(db, plan, act)
     start, end = map(spoken_time, window.span(act.time))
     when = f"from {start} to {end}" + (f", and every {plan.every} in {plan.timezone}" if plan.every else "")
-    actions.log(db, act, "plan maintenance", f"{id_}: {', '.join(names) or 'every station'} {when}")
+    actions.log(db, act, "plan maintenance", f"{window.id}: {', '.join(names) or 'every station'} {when}")
     return window
+
+
+def pause(db: sqlite3.Connection, station: str, act: Act) -> Window:
+    """Store and return a window that lasts until it is ended."""
+    name = register.known_station(db, station)
+    paused = {each for window in windows(db) if window.plan.is_pause for each in window.plan.stations}
+    if name in register.ids_of(db, paused).values():
+        raise InputError(f"{name} is paused already")
+    window = _stored(db, Maintenance(act.time, UNTIL_RESUMED, frozenset([name])), act)
+    actions.log(db, act, "pause", f"{window.id}: {name}")
+    return window
+
+
+def _stored(db: sqlite3.Connection, plan: Maintenance, act: Act) -> Window:
+    note = actions.note_of(act)
+    row = json.dumps(sorted(plan.stations)), plan.start, plan.end, note, plan.every, plan.timezone, plan.since
+    return Window(
+        db.execute("INSERT INTO maintenance VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, NULL)", row).lastrowid, plan, note
+    )
 
 
 def end_now(db: sqlite3.Connection, table: Literal["silences", "maintenance"], id_: int, act: Act) -> None:

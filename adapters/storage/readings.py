@@ -15,7 +15,7 @@ from adapters.storage.register import OF_STATION, keys_json
 from collector.reading import LABELS, MEASURES, Reading
 from collector.record.changes import Moved, Stamped
 
-ROLLED_UP = ("voltage_v", "temperature_c", "storage_free_pct", "satellites")
+ROLLED_UP = ("voltage_v", "temperature_c", "storage_free_pct", "satellites", "cn0_dbhz", "latency_s")
 _HOUR_MS = 3_600_000
 _SERIES = ("station", "source", *LABELS)
 _SAVE = f"""

@@ -57,7 +57,7 @@ def _of_ids(record: Record, plan: Plan) -> Iterator[str]:
     for name, blocks in grouped(plan.stations, record.roster.name).items():
         if len(blocks) > 1:
             yield f"{' and '.join(blocks)} are one station, {name}. Give it one [[stations]] block."
-        elif blocks[0].casefold() != name.casefold():
+        elif blocks[0].casefold() != name.casefold() and not plan.stations[blocks[0]].from_console:
             yield f"{blocks[0]} has been renamed {name}. Its block still works, but give it the new id."
 
 

@@ -14,6 +14,7 @@ from collector.intervals import Interval, union
 
 Every = Literal["day", "week", "year"]
 
+UNTIL_RESUMED = 7_258_118_400.0  # 2200: the end of a window in which a station is paused, and so not polled
 _PERIOD_S = {"day": DAY, "week": 7 * DAY, "year": YEAR}
 
 
@@ -28,6 +29,10 @@ class Maintenance:
     timezone: str = "UTC"
     since: float | None = None  # it is in force only from `since` to `until`
     until: float | None = None
+
+    @property
+    def is_pause(self) -> bool:
+        return self.end == UNTIL_RESUMED and self.until is None
 
     def covers(self, station: str) -> bool:
         return not self.stations or station in self.stations

@@ -29,6 +29,7 @@ class StationPlan:
     sources: tuple[str, ...] = ()  # its own, polled ones
     retired: bool = False
     relays: tuple[str, ...] = ()  # the mountpoints of those sources that come through a caster
+    from_console: bool = False  # its block keeps the id that it was added under, so that a rename can be taken back
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,11 @@ class Plan:
         """Return the times from `start` to `end` in which this station may be silent by plan."""
         windows = self._windows_by_station
         return during([*windows.get(None, ()), *windows.get(station, ())], station, start, end) if windows else []
+
+    @cached_property
+    def paused(self) -> frozenset[str]:
+        """The stations that an operator has paused."""
+        return frozenset(name for window in self.maintenance if window.is_pause for name in window.stations)
 
     @cached_property
     def _windows_by_station(self) -> dict[str | None, list[Maintenance]]:

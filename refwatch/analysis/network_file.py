@@ -12,7 +12,7 @@ from adapters.files.toml import read_toml
 from adapters.settings import Duration, Name, Table, nearest
 from collector.clock import YEAR
 from estimator.network.model import Group, Link, Node, Part, on_standby, radio_reliability, temperature_factor
-from refwatch.config.load import explain
+from refwatch.config.mistakes import explain
 
 MAX_BYTES, MAX_PARTS, MAX_DEPTH = 2**20, 10_000, 20
 _MOST_FIT_ERROR = 0.10

@@ -15,7 +15,7 @@ from refwatch import __version__
 
 # Plain help, since loading Rich for it would double the time that --help takes.
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-_NO_COMMANDS = {"daemon_process", "hook_trial", "probing"}  # and they load the whole daemon
+_NO_COMMANDS = {"daemon_process", "hook_trial"}  # and they load the whole daemon
 for _name in (module.name for module in pkgutil.iter_modules(__path__) if module.name not in _NO_COMMANDS):
     if register := getattr(importlib.import_module(f"{__name__}.{_name}"), "register", None):
         register(app)

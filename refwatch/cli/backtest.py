@@ -14,7 +14,6 @@ from refwatch.cli.history_options import (
     KindOption,
     StrictOption,
     UntilOption,
-    file_text,
     moment_from,
 )
 from refwatch.cli.table_options import table_flags
@@ -89,6 +88,8 @@ def backtest(
         return
     _print_scores(by_method, spares_probability)
     _print_trials(results, horizon)
+    from refwatch.history.file_text import file_text
+
     for line in ["", *map(file_text, found.files), *found.notes]:
         say(line)
 

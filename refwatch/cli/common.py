@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -62,12 +63,22 @@ def write_file(path: Path, text: str) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def config_or_demos(path: Path) -> Path:
+    """Return the running demo's config if none was named and there is none here, so that its alerts' commands work."""
+    from refwatch.config.demo_pointer import running_demo
+
+    if path == DEFAULT_CONFIG and not path.exists() and (demos := running_demo()):
+        print(f"There is no {path} here, so this is the running demo.", file=sys.stderr)
+        return demos
+    return path
+
+
 def open_record(config_path: Path) -> tuple["Config", "Database"]:
     """The database of an installation that has run, whether or not it is running now."""
     from adapters.storage.database import FILE_NAME, Database
     from refwatch.config import load_config
 
-    config = load_config(config_path, offline=True)
+    config = load_config(config_or_demos(config_path), offline=True)
     if not (config.data_dir / FILE_NAME).exists():
         raise InputError(f"there is no record in {config.data_dir} yet; `refwatch run` starts one")
     return config, Database(config.data_dir)

@@ -10,6 +10,7 @@ from adapters.errors import InputError, RunError, StorageError
 from adapters.storage import reloads
 from refwatch.config import load_config
 from refwatch.config.advice import advice
+from refwatch.config.data_dir import TOKEN_FILE
 from refwatch.daemon import host
 from refwatch.daemon.lifecycle import Daemon, open_daemon
 from refwatch.daemon.worker import Worker
@@ -34,6 +35,8 @@ async def serve(config_path: Path, stop: asyncio.Event) -> None:
             daemon.start()
             host.tell_systemd("READY=1")
             log.info("Serving %s, with the record in %s", url, config.data_dir)
+            if not (config.stations or config.feeds or config.web.token):
+                log.info("To add stations there, log in with the token in %s", config.data_dir / TOKEN_FILE)
             for note in advice(config) + daemon.monitor.remarks():
                 log.info("Note: %s", note)
             reloading = asyncio.create_task(_reload_when(reload_wanted, daemon))

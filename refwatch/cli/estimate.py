@@ -15,7 +15,6 @@ from refwatch.cli.history_options import (
     StrictOption,
     UntilOption,
     account_of,
-    file_text,
     moment_from,
 )
 from refwatch.cli.table_options import table_flags
@@ -153,6 +152,8 @@ def estimate(
         print_json(document | account_of(found))
         return
     print_estimates([asdict(result) for result in results], asdict(total))
+    from refwatch.history.file_text import file_text
+
     for line in ["", *map(file_text, found.files), *found.notes] if found.files else ():
         say(line)
 

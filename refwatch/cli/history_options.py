@@ -7,7 +7,7 @@ import typer
 from adapters.errors import InputError
 
 if TYPE_CHECKING:
-    from adapters.files.found import FileRead, Found
+    from adapters.files.found import Found
 
 KindOption = Annotated[
     str | None,
@@ -21,13 +21,6 @@ UntilOption = Annotated[
 ]
 StrictOption = Annotated[bool, typer.Option("--strict", help="Refuse the files if anything in them is unusable.")]
 FILES_HELP = "Tables, site logs, GeodesyML, Bernese STA or GAMIT station.info files, RINEX archives, or folders."
-_KIND_NAMES = {
-    "spells": "a spell table",
-    "installations": "an installation table",
-    "failures": "a failure log",
-    "stations": "a station list",
-    "readings": "a table of readings",
-}
 
 
 def moment_from(flag: str, text: str | None, day_first: bool | None = None) -> float | None:
@@ -37,15 +30,6 @@ def moment_from(flag: str, text: str | None, day_first: bool | None = None) -> f
         return None if text is None else min(parse_date(text.strip(), day_first), 1e11)
     except ValueError as error:
         raise InputError(f"{flag}: {error}") from None
-
-
-def file_text(file: "FileRead") -> str:
-    from adapters.files.formats import FORMATS
-    from estimator.wording import counted
-
-    titles = _KIND_NAMES | {each.kind: each.title for each in FORMATS}
-    ignored = f" Columns not used: {', '.join(file.ignored_columns)}." if file.ignored_columns else ""
-    return f"Read {file.path} as {titles[file.kind]}: {counted(file.rows, 'row')}.{ignored}"
 
 
 def account_of(found: "Found") -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from adapters.errors import InputError, RunError
+from adapters.errors import InputError
 from adapters.files.hints import Hints
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
@@ -23,7 +23,6 @@ from refwatch.cli.history_options import (
     StrictOption,
     UntilOption,
     account_of,
-    file_text,
     moment_from,
 )
 from refwatch.cli.table_options import table_flags
@@ -80,6 +79,8 @@ def import_(
     document = _import(found, config, settings, act, afresh, dry_run)
     if as_json:
         return print_json(document)
+    from refwatch.history.file_text import file_text
+
     for file in found.files:
         say(file_text(file))
     return _print_import(document, config, len(found.stations))
@@ -88,47 +89,26 @@ def import_(
 def _import(
     found: "Found", config: Path, settings: "Config", act: "Act", afresh: bool, dry_run: bool
 ) -> dict[str, Any]:
-    import sqlite3
-    from contextlib import closing
-
-    from adapters.storage import imports, readings
-    from adapters.storage.database import FILE_NAME, Database
     from refwatch.history import station_list
-    from refwatch.history.imports import NO_BASELINE, baseline, plan_import
-    from refwatch.history.withdrawals import store_import
+    from refwatch.history.pending_import import PendingImport
 
     added = station_list.new_stations(found.stations, settings)
     config_text = station_list.config_with(config, added) if added else None
-    stations = [each.values for each in found.stations]
-    stations += [{"station": each.id} | each.model_dump(exclude={"sources", "limits"}) for each in settings.stations]
-    before = NO_BASELINE
-    if (settings.data_dir / FILE_NAME).exists():
-        with closing(Database(settings.data_dir)) as database:
-            before = database.read(baseline)
-    outcome = plan_import(found, before, stations, afresh, act.time)
+    pending = PendingImport(found, settings, act, afresh)
 
-    def write(db: sqlite3.Connection) -> int | None:
-        if imports.revision(db) != before.revision:
-            raise RunError("another import ran meanwhile, so nothing was changed; run this one again")
-        number = store_import(db, outcome, before.rows, [file.path for file in found.files], afresh, act)
-        readings.save(found.readings)(db)
-        if config_text:  # last, so that failing to write it undoes the rest
+    def write_config() -> None:
+        if config_text:
             station_list.write_config(config, config_text)
-        return number
 
-    number = None
-    if not dry_run:
-        with closing(Database(settings.data_dir)) as database:
-            number = database.write(write)
     return {
-        "id": number,
+        "id": None if dry_run else pending.store(write_config),
         "dry_run": dry_run,
         "files": [file._asdict() for file in found.files],
-        "rows": dict(outcome.tally),
+        "rows": dict(pending.outcome.tally),
         "stations_added": [station["id"] for station in added],
         "readings": len(found.readings),
-        "groups": outcome.groups,
-        "notes": outcome.notes,
+        "groups": pending.outcome.groups,
+        "notes": pending.outcome.notes,
         **account_of(found),
     }
 

@@ -29,7 +29,7 @@ def init(
             raise InputError("--username goes with --from-caster")
         write_file(target, text)
         result: dict[str, object] = {"config": str(target)}
-        message = f"Wrote {target}. Add your stations, then run `refwatch check` and `refwatch run`."
+        message = f"Wrote {target}. Run `refwatch run` and add your stations in the browser, or list them in that file."
     else:
         from refwatch.history.caster_list import PASSWORD_VARIABLE, stations_from_caster
 

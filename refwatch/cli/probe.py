@@ -26,7 +26,7 @@ def probe(
     import asyncio
 
     from adapters.trace import Trace, tracing
-    from refwatch.cli.probing import probe_once, secrets_of, source_settings
+    from refwatch.daemon.probing import probe_once, secrets_of, source_settings
 
     if username and password is None and sys.stdin.isatty():
         password = typer.prompt("Password", hide_input=True, err=True)

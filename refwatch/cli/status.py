@@ -1,17 +1,23 @@
 """status."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from adapters.errors import RunError
 from refwatch.cli.common import (
     DEFAULT_CONFIG,
     ConfigOption,
     JsonOption,
+    config_or_demos,
     open_record,
     print_json,
     print_table,
     say,
 )
 
+_PATIENCE_S = 60.0
 _QUANTITIES = {
     "Voltage": "voltage_v",
     "Temp.": "temperature_c",
@@ -20,8 +26,44 @@ _QUANTITIES = {
 }
 
 
-def status(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
+def status(
+    config: ConfigOption = DEFAULT_CONFIG,
+    as_json: JsonOption = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Say only whether the daemon runs; exit with 1 if not.")
+    ] = False,
+) -> None:
     """Show the stations, the estimates and the firing alerts."""
+    return _check(config, as_json) if check else _show(config, as_json)
+
+
+def _check(config: Path, as_json: bool) -> None:
+    import time
+    from contextlib import closing
+
+    from adapters.storage.database import FILE_NAME, Database, load_state
+    from adapters.storage.record import LAST_TICK
+    from collector.clock import spoken_time
+    from refwatch.config.data_dir import is_claimed
+    from refwatch.config.load import load_file
+
+    loaded, trouble = load_file(config_or_demos(config), offline=True), None
+    if (loaded.data_dir / FILE_NAME).exists() and is_claimed(loaded.data_dir):
+        with closing(Database(loaded.data_dir)) as database:
+            last = database.read(lambda db: load_state(db, LAST_TICK, float))
+        if last is not None and time.time() - last > max(_PATIENCE_S, loaded.failures.down_after):
+            trouble = f"the daemon has recorded nothing since {spoken_time(last)}; see its log"
+    else:
+        trouble = f"the daemon is not running on {loaded.data_dir}"
+    if as_json:
+        print_json({"running": trouble is None, "error": trouble})
+    elif trouble is None:
+        say("refwatch is running.")
+    if trouble:
+        raise RunError(trouble)
+
+
+def _show(config: Path, as_json: bool) -> None:
     import time
 
     from adapters.storage import alerts, orders, outbox, record

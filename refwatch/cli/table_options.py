@@ -1,15 +1,13 @@
 """The flags of every command that reads a table."""
 
 import inspect
-import re
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
-from adapters.errors import InputError
-from adapters.files.hints import Hints
+from adapters.files.hints import hints_from
 
 _FLAGS = {
     "columns": (list[str] | None, "NAME=HEADING,...", "Headings that refwatch does not recognise."),
@@ -19,7 +17,6 @@ _FLAGS = {
     "encoding": (str | None, "NAME", "The text encoding, such as cp1250."),
     "sheet": (str | None, "NAME", "The sheet of a workbook."),
 }
-_SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 Command = Callable[..., None]
 
@@ -32,7 +29,7 @@ def table_flags(*, dates: bool = True) -> Callable[[Command], Command]:
         @wraps(command)
         def with_flags(**arguments: Any) -> None:
             given = {name: arguments.pop(name) for name in names}
-            command(hints=_hints(**given), **arguments)
+            command(hints=hints_from(**given), **arguments)
 
         # Typer reads a command's flags from its signature and its annotations.
         own = [each for each in inspect.signature(command).parameters.values() if each.name != "hints"]
@@ -48,41 +45,3 @@ def _parameter(name: str) -> inspect.Parameter:
     kind, metavar, text = _FLAGS[name]
     flag = Annotated[kind, typer.Option(f"--{name}", metavar=metavar, help=text)]  # type: ignore[valid-type]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-
-
-def _hints(
-    columns: list[str] | None,
-    decimal: str | None,
-    separator: str | None,
-    encoding: str | None,
-    sheet: str | None,
-    dates: str | None = None,
-) -> Hints:
-    if separator is not None:
-        separator = _SEPARATORS.get(separator.lower(), separator)
-        if len(separator) != 1 or separator in '"\r\n':
-            raise InputError("--separator takes one character, or `tab`")
-    return Hints(
-        columns=_columns(columns or []),
-        day_first=_choice("--dates", dates, {"dmy": True, "mdy": False}),
-        decimal=_choice("--decimal", decimal, {"point": ".", "comma": ",", ".": ".", ",": ","}),
-        separator=separator,
-        encoding=encoding,
-        sheet=sheet,
-    )
-
-
-def _choice(flag: str, given: str | None, choices: dict[str, Any]) -> Any:
-    if given is not None and given.lower() not in choices:
-        raise InputError(f"{flag} takes {' or '.join(list(choices)[:2])}, not '{given}'")
-    return None if given is None else choices[given.lower()]
-
-
-def _columns(given: list[str]) -> dict[str, str]:
-    columns = {}
-    for pair in (pair for text in given for pair in re.split(r",(?=\s*\w+\s*=)", text)):
-        name, _, heading = pair.partition("=")
-        if not name.strip() or not heading.strip():
-            raise InputError(f"--columns takes pairs such as 'hours=Age,failed=Broken', not '{pair}'")
-        columns[name.strip().lower()] = heading.strip()
-    return columns

@@ -5,13 +5,19 @@ import time
 
 from adapters.extras import needs_extra
 from collector.record.models import is_one_model, spelling_in
+from refwatch.config import console_stations
+from refwatch.config.console_stations import ConsoleStation
 from refwatch.config.model import Config
 
 
 def advice(config: Config) -> list[str]:
     notes = []
     if not config.stations and not config.feeds:
-        notes.append("there are no stations and no feeds, so only pushed readings will arrive.")
+        notes.append("there are no stations and no feeds yet. Add them in the browser or here, or push readings.")
+    listed = {each.id.casefold() for each in config.stations if not isinstance(each, ConsoleStation)}
+    for block in console_stations.read(config.data_dir):
+        if block["id"].casefold() in listed:
+            notes.append(f"{block['id']} was also added in the browser; only its block in the config applies.")
     if all(hook.type == "heartbeat" for hook in config.hooks):
         notes.append("there are no [[hooks]] for alerts, so they show only in the log and on the page.")
     if not config.web.on_loopback and not config.web.cert_file:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,41 @@ from pydantic import ValidationError
 
 from adapters.errors import InputError
 from adapters.files.toml import read_toml
+from refwatch.config import console_stations
+from refwatch.config.mistakes import explain
 from refwatch.config.model import Config
 
 MAX_BYTES = 16 * 2**20
-_MAX_ERRORS = 10
+_SECRETS = "secrets.env"
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_][A-Za-z0-9_]*)\}")
 
 
 def load_config(path: Path, *, offline: bool = False) -> Config:
+    """Return the config, with the console's stations after its own."""
+    config = load_file(path, offline=offline)
+    blocks = console_stations.read(config.data_dir)
+    try:
+        return with_console_stations(config, blocks)
+    except InputError as error:
+        raise InputError(f"{config.data_dir / console_stations.FILE_NAME}: {error}") from None
+
+
+def with_console_stations(config: Config, blocks: list[console_stations.Block]) -> Config:
+    """Return the config with these as the console's stations, but for any that the file lists too."""
+    own = [each for each in config.stations if not isinstance(each, console_stations.ConsoleStation)]
+    if not blocks and len(own) == len(config.stations):
+        return config
+    taken = {each.id.casefold() for each in own}
+    added = [console_stations.checked(block) for block in blocks if block["id"].casefold() not in taken]
+    config = config.model_copy(update={"stations": own + added})
+    try:
+        config.check_across_tables()
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return config
+
+
+def load_file(path: Path, *, offline: bool = False) -> Config:
     """With `offline`, the caller connects to nothing, so the environment need not hold the secrets."""
     document = read_toml(path, MAX_BYTES)
     if offline:
@@ -27,7 +54,9 @@ def load_config(path: Path, *, offline: bool = False) -> Config:
     except ValidationError as error:
         raise InputError(f"{path}: {explain(error, document)}") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        secrets = shlex.quote(str(path.absolute().with_name(_SECRETS)))
+        how = f"If it is in {_SECRETS}, load that first: set -a; . {secrets}; set +a"
+        raise InputError(f"{path}: {error}. {how}") from None
 
 
 def _expand(value: Any, where: str, offline: bool) -> Any:
@@ -47,32 +76,3 @@ def _expand(value: Any, where: str, offline: bool) -> Any:
         raise InputError(f"{where} needs the environment variable {match[2]}, which is not set")
 
     return _VARIABLE.sub(substitute, value) if isinstance(value, str) else value
-
-
-def explain(error: ValidationError, document: Mapping[str, Any]) -> str:
-    """Each mistake by its place. Values are not quoted, since one may be a password."""
-    lines = []
-    for detail in error.errors()[:_MAX_ERRORS]:
-        message = {
-            "missing": "is required",
-            "model_type": "must be a table",
-            "dict_type": "must be a table",
-            "list_type": "must be a list; a repeated table is written with [[double brackets]]",
-        }.get(detail["type"], detail["msg"].removeprefix("Value error, ").replace("Input should", "should"))
-        place = _place(detail["loc"], document)
-        lines.append(f"{place}: {message}" if place else message)
-    return "\n  ".join(lines)
-
-
-def _place(location: tuple[int | str, ...], node: Any) -> str:
-    place = ""
-    for step in location:
-        try:
-            node = node[step]
-        except (LookupError, TypeError):
-            node = None
-        if isinstance(step, int):
-            place += f"[{node.get('id', step + 1) if isinstance(node, dict) else step + 1}]"
-        else:
-            place += f".{step}"
-    return place.lstrip(".")

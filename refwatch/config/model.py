@@ -46,6 +46,11 @@ class Config(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        self.check_across_tables()
+        return self
+
+    def check_across_tables(self) -> None:
+        """Raise ValueError if its tables do not fit together."""
         for station_id, count in Counter(station.id for station in self.stations).items():
             if count > 1:
                 raise ValueError(f"the station '{station_id}' is listed {count} times")
@@ -68,7 +73,6 @@ class Config(Table):
                 self.assumptions(group)
             except ValueError as error:
                 raise ValueError(f"{f'groups.{group}' if group else 'estimator'}: {error}") from None
-        return self
 
     def assumptions(self, group: str | None) -> tuple[Settings, float]:
         """A group's estimator settings, and its `degrade_by`."""

@@ -16,6 +16,7 @@ class Web(Table):
     read_token: SecretStr | None = None
     allowed_hosts: list[str] = []
     base_path: str = ""
+    public_status: bool = False
     cert_file: LocalFile | None = None
     key_file: LocalFile | None = None
 

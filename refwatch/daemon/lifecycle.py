@@ -9,7 +9,9 @@ from pathlib import Path
 from adapters.errors import InputError, RunError, StorageError
 from adapters.storage import outbox
 from collector.clock import Clock
-from refwatch.config import Config, data_dir, load_config
+from refwatch.config import Config, console_stations, data_dir, load_config
+from refwatch.config.console_stations import Block
+from refwatch.config.load import with_console_stations
 from refwatch.config.names import FORWARD, INFLUXDB, by_name
 from refwatch.daemon import host
 from refwatch.daemon.delivery.courier import Courier
@@ -58,19 +60,38 @@ class Daemon:
             except (InputError, RunError) as error:
                 log.error("The config was not reloaded, and the old one runs on: %s", error)
                 raise
-            running = bool(self._tasks)
-            await self._halt()
-            with suppress(StorageError):
-                await self.monitor.journal.commit()  # the new jobs start from what the old ones saved
-            self.monitor.configure(config)
-            retiring, self.collection = self.collection, Collection(self.monitor, self.collection)
-            self._assemble()
-            if running:
-                self.start()
-            await _briefly([retiring.close()])
+            await self._take_up(config)
             log.info("Reloaded %s", self._config_path)
             for remark in self.monitor.remarks():
                 log.warning("Note: %s", remark)
+
+    async def change_console_stations(self, change: Callable[[list[Block]], list[Block]]) -> None:
+        """Store and take up what `change` makes of their blocks, or raise and change nothing.
+
+        The config file is not read, since someone may be half-way through editing it.
+        """
+
+        def store() -> Config:
+            blocks = change(console_stations.read(self.monitor.config.data_dir))
+            config = with_console_stations(self.monitor.config, blocks)
+            host.allow_open_files(config.source_count)
+            console_stations.write(config.data_dir, blocks)
+            return config
+
+        async with self._reloading:
+            await self._take_up(await asyncio.to_thread(store))
+
+    async def _take_up(self, config: Config) -> None:
+        running = bool(self._tasks)
+        await self._halt()
+        with suppress(StorageError):
+            await self.monitor.journal.commit()  # the new jobs start from what the old ones saved
+        self.monitor.configure(config)
+        retiring, self.collection = self.collection, Collection(self.monitor, self.collection)
+        self._assemble()
+        if running:
+            self.start()
+        await _briefly([retiring.close()])
 
     def _read_config(self) -> Config:
         if self._config_path is None:

@@ -1,6 +1,7 @@
 """The record and the alerts, tied to their storage. It opens no socket and starts no task."""
 
 import asyncio
+import math
 import secrets
 import sqlite3
 import time
@@ -9,12 +10,14 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+from adapters.positions import Position
 from adapters.storage import (
     alerts,
     amendments,
     backup,
     line_protocol,
     orders,
+    positions,
     readings,
     record,
     register,
@@ -41,6 +44,7 @@ from refwatch.history.register import follow_spellings
 T = TypeVar("T")
 
 _BAD_MESSAGES_QUIET = 3  # times down_after without another, after which that problem is over
+_MOVED_DEGREES = 0.001  # about 100 m; a receiver's own fix wanders by less
 
 
 async def _in_thread(work: Callable[[], T], *, urgent: bool = False) -> T:
@@ -69,6 +73,7 @@ class Monitor:
         self.problems = Problems([p for p in load_state(db, "problems", list[Problem]) or [] if self._applies(p)])
         self._verdict_cursor = load_state(db, "verdict_cursor", int) or 0
         self._correction_cursor = load_state(db, "correction_cursor", int) or 0
+        self._positions = positions.heard(db)
         self._saved_tick: float | None = None
         self.instance = load_state(db, "instance", str) or secrets.token_hex(4)
         self.broker_session = BrokerSession(self.config.data_dir, db, self.instance)
@@ -129,6 +134,14 @@ class Monitor:
         self.alerts.reconcile(archive.NAMES, archive.findings(self.record, now), now)
         self.step_cpu_s = time.thread_time() - began
         await self.journal.commit()
+
+    def note_position(self, station_id: str, position: Position) -> None:
+        """Store where a source says that a station is, if that is news."""
+        if station := self.record.station_named(station_id):
+            known = self._positions.get(station.key)
+            if known is None or math.dist(known, position) > _MOVED_DEGREES:
+                self._positions[station.key] = position
+                self.journal.add(positions.save({station.key: position}))
 
     def queue_for_influxdb(self, lines: Iterable[str]) -> None:
         """Queue lines for InfluxDB, if there is one."""

@@ -12,13 +12,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from adapters.extras import needs_extra
 from adapters.storage import verdicts
 from collector.clock import DAY, HOUR, ManualClock
 from collector.record.outage import Cause
 from collector.record.plan import Rules
 from refwatch.analysis.estimates import headline
-from refwatch.config import Config
+from refwatch.config import Config, load_config
+from refwatch.config.demo_pointer import pointing_at
 from refwatch.daemon import dispatch
 from refwatch.daemon.jobs.estimates import EstimateJob
 from refwatch.daemon.lifecycle import Daemon, open_daemon
@@ -64,15 +67,20 @@ async def open_demo(data_dir: Path, listen: str) -> AsyncIterator[tuple[Daemon, 
     fleet.add_random_faults(time.time() - _CALM_S, _MEAN_LIFE_HOURS)
     add_early_warning(fleet)
     async with serve(fleet, interval=_INTERVAL_S, archive=add_archive(fleet, data_dir / "rinex")) as site:
-        settings: dict[str, Any] = {"data_dir": data_dir, "web": {"listen": listen, "token": _TOKEN}} | config_for(site)
+        settings: dict[str, Any] = {"data_dir": str(data_dir), "web": {"listen": listen, "token": _TOKEN}} | config_for(
+            site
+        )
         for number, station in enumerate(settings["stations"]):
             station |= {"latitude": 46.5 + number * 2.1 % 5.4, "longitude": 23.5 + number * 1.1}
-        config = Config.model_validate(settings | quick_timing(_INTERVAL_S))
+        path = data_dir / "refwatch.toml"
+        path.write_text(tomli_w.dumps(settings | quick_timing(_INTERVAL_S)), encoding="utf-8")
+        config = load_config(path)
         log.info("Replaying three years of %d simulated receivers…", len(via))
         await _write_history(fleet, config)
-        async with open_daemon(config) as daemon, serve_web(daemon) as url:
+        async with open_daemon(config, path=path) as daemon, serve_web(daemon) as url:
             daemon.start()
-            yield daemon, fleet, url
+            with pointing_at(path):
+                yield daemon, fleet, url
 
 
 async def _write_history(fleet: Fleet, config: Config) -> None:
@@ -110,6 +118,8 @@ def _review(db: sqlite3.Connection, fleet: Fleet, now: float) -> None:
 
 async def tell_story(daemon: Daemon, fleet: Fleet, url: str) -> None:
     log.info("The dashboard is at %s; to act on it, log in with the token '%s'.", url, _TOKEN)
+    config = daemon.monitor.config.data_dir / "refwatch.toml"
+    log.info("Commands reach it from any folder without a refwatch.toml, or else with --config %s", config)
     log.info("Here, 6 s of silence is an outage and 20 s a failure.")
     for estimate in await daemon.monitor.read(latest_estimates):
         log.info("%s: %s", estimate["group"], headline(estimate))

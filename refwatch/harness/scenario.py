@@ -12,7 +12,7 @@ from pydantic import Field, TypeAdapter, ValidationError, field_validator, model
 from adapters.errors import InputError
 from adapters.files.toml import read_toml
 from adapters.settings import Duration, Table, nearest, parse_duration
-from refwatch.config.load import explain
+from refwatch.config.mistakes import explain
 from simulators import Fault, Fleet
 from simulators.faults import HOUR, KINDS, YEAR, batch_failures, random_faults, storm_damage
 from simulators.fleet import protocols

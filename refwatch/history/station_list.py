@@ -14,9 +14,10 @@ from pydantic import ValidationError
 from adapters.errors import InputError
 from adapters.files.stations import ListedStation
 from adapters.files.text import read_text
-from adapters.sources import SOURCES
+from adapters.sources import SOURCES, with_scheme
 from refwatch.config import Config
-from refwatch.config.load import MAX_BYTES, explain
+from refwatch.config.load import MAX_BYTES
+from refwatch.config.mistakes import explain
 from refwatch.config.tables import Station
 
 _VARIABLE = re.compile(r"\$\{[A-Za-z_]\w*\}", re.ASCII)
@@ -52,8 +53,7 @@ def _table(listed: ListedStation) -> dict[str, Any]:
         kind = values.get("source", {"sept": "septentrio", "nov": "novatel"}.get(maker, maker)).lower()
         if kind not in SOURCES:
             raise InputError(f"{listed.origin}: a `url` needs a column `source` with one of: {', '.join(SOURCES)}")
-        scheme = {"nmea": "tcp", "septentrio": "tcp", "novatel": "tcp", "snmp": "snmp"}.get(kind, "http")
-        values["url"] = url if "://" in url else f"{scheme}://{url}"
+        values["url"] = with_scheme(kind, url)
         table["sources"] = [{"type": kind} | {key: values[key] for key in _SOURCE_KEYS if key in values}]
     return table
 

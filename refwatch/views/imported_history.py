@@ -54,6 +54,8 @@ class ImportedHistory:
         imported = [
             each for each in self._history(db, revision).installations if isinstance(each, ImportedInstallation)
         ]
+        if not any(each.archived for each in imported):
+            return {}
         met = {each.station: each.first_seen for each in sorted(record.installations(db), key=lambda e: -e.first_seen)}
         return {
             station: whole.within(0, met.get(station, math.inf))

@@ -13,7 +13,6 @@ from collector.record.installation import ImportedInstallation
 from collector.record.outage import Cause
 from collector.record.record import Record
 from collector.record.station import Station
-from refwatch.config import Config
 from refwatch.views import Document
 
 
@@ -37,15 +36,6 @@ def station_document(live: Record, station: Station) -> Document:
         "last_alive": _time(station.state.last_alive),
         "reading": reading.as_json() if reading else None,
         "value_times": {name: iso(time) for name, time in station.older_values.items()},
-    }
-
-
-def positions(config: Config, live: Record) -> dict[str, tuple[float, float]]:
-    """Latitude and longitude, where both are known."""
-    return {
-        live.roster.name(s.id): (s.latitude, s.longitude)
-        for s in config.stations
-        if not (s.latitude is None or s.longitude is None)
     }
 
 
@@ -89,6 +79,8 @@ def quantity_text(reading: Document | None, field: str) -> str:
         "temperature_c": "{:.1f} °C",
         "storage_free_pct": "{:.0f}%",
         "satellites": "{}",
+        "cn0_dbhz": "{:.1f} dB-Hz",
+        "latency_s": "{:.2f} s",
     }
     return "–" if value is None else formats[field].format(value)
 

@@ -3,7 +3,7 @@
 import hmac
 import ipaddress
 import socket
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 from urllib.parse import urlsplit
 
@@ -13,6 +13,7 @@ from aiohttp.typedefs import Handler
 from collector.clock import DAY, Clock
 from refwatch.config.web import Web
 from refwatch.web.base import failure, own_path
+from refwatch.web.throttle import Throttle
 
 Role = Literal["operator", "reader"]
 
@@ -33,6 +34,8 @@ class Access:
     tokens: dict[Role, str]
     clock: Clock
     cookie: str  # cookies ignore ports, so each installation names its own
+    throttle: Throttle = field(default_factory=lambda: Throttle(Clock()))
+    proven: set[str] = field(default_factory=set)  # cookies that have been right, and need not wait again
 
     def role_of_token(self, token: str) -> Role | None:
         matching = [role for role, secret in self.tokens.items() if _same(token.strip(), secret)]
@@ -94,18 +97,32 @@ def role_of(request: web.Request) -> Role | None:
     return _role_of_bearer(request) or request.app[ACCESS].role_of_session(request)
 
 
+async def _slow_down_guesses(request: web.Request, role_of_bearer: Role | None) -> None:
+    """A cookie counts too, since one can be made from a guess at the token."""
+    access = request.app[ACCESS]
+    if request.headers.get("Authorization", "").lower().startswith("bearer"):
+        await access.throttle.wait_turn(request.remote, role_of_bearer is not None)
+    cookie = request.cookies.get(access.cookie)
+    if cookie and cookie not in access.proven and not own_path(request).startswith("/static/"):
+        right = access.role_of_session(request) is not None
+        await access.throttle.wait_turn(request.remote, right)
+        if right:
+            access.proven.add(cookie)
+
+
 @web.middleware
 async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
     access, path, reading = request.app[ACCESS], own_path(request), request.method in ("GET", "HEAD")
     if reading and path in _HEALTH:
         return await handler(request)
     role = _role_of_bearer(request)
+    await _slow_down_guesses(request, role)
     if role is None:  # then it may be a browser, acting for a page that is not ours
         if not access.knows_host(request.host):
             raise failure(web.HTTPForbidden, "this host name is not known here; add it to web.allowed_hosts")
         if not reading and access.is_cross_site(request):
             raise failure(web.HTTPForbidden, "a request from another site is refused")
-        if path in ("/login", "/logout") or (reading and path.startswith("/static/")):
+        if path in ("/login", "/logout") or (reading and (path == "/status" or path.startswith("/static/"))):
             return await handler(request)
         role = access.role_of_session(request)
         if role and not reading and PAGE_HEADER not in request.headers:

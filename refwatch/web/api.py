@@ -15,9 +15,10 @@ from collector.clock import DAY, iso
 from collector.record.outage import Outage
 from refwatch.views import Document
 from refwatch.views.outages import full_outage_document
+from refwatch.views.positions import learnt, positions
 from refwatch.views.results import ANALYSES, fleet_total, latest_analyses, latest_estimates
 from refwatch.views.series import series
-from refwatch.views.stations import hours_by_station, positions, station_documents
+from refwatch.views.stations import hours_by_station, station_documents
 from refwatch.views.units import latest_units
 from refwatch.web.base import (
     BASE_PATH,
@@ -31,6 +32,7 @@ from refwatch.web.base import (
     station_in_full,
     station_named,
 )
+from refwatch.web.downloads import readings_csv, rollups_csv, wants_csv
 
 PAGE_SIZE = 10_000
 _RESOLVED_SHOWN = 1000
@@ -42,8 +44,8 @@ routes = web.RouteTableDef()
 @routes.get("/api/v1/stations")
 async def list_stations(request: web.Request) -> web.Response:
     monitor = request.app[DAEMON].monitor
-    hours = await monitor.read(hours_by_station)
-    places = positions(monitor.config, monitor.record)
+    hours, known = await monitor.read(lambda db: (hours_by_station(db), learnt(db)))
+    places = positions(monitor.config, monitor.record, known)
     found = [each | {"position": places.get(each["id"])} for each in station_documents(monitor.record, hours)]
     return web.json_response({"stations": found})
 
@@ -52,24 +54,28 @@ async def list_stations(request: web.Request) -> web.Response:
 async def show_station(request: web.Request) -> web.Response:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.match_info["id"])
     document, _ = await station_in_full(request, station)
-    position = positions(monitor.config, monitor.record).get(station.id)
+    position = positions(monitor.config, monitor.record, await monitor.read(learnt)).get(station.id)
     return web.json_response(document | {"position": position})
 
 
 @routes.get("/api/v1/stations/{id:[^/]+}/readings")
-async def list_readings(request: web.Request) -> web.Response:
+async def list_readings(request: web.Request) -> web.StreamResponse:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.match_info["id"]).id
     start, end = moment(request, "from", 0.0), moment(request, "to", END_OF_TIME)
     if step := request.query.get("step"):
         if step != "1h":
             raise InputError("step: only 1h is kept")
         rollups = await monitor.read(lambda db: readings.hourly(db, station, start, end))
+        if wants_csv(request):
+            return rollups_csv(station, rollups, (start, end))
         rows = [
             {"station": station, "time": iso(rollup.time), "count": rollup.readings}
             | {name: spread and spread._asdict() for name, spread in rollup.values.items()}
             for rollup in rollups
         ]
         return web.json_response({"readings": rows, "next": None})
+    if wants_csv(request):
+        return await readings_csv(request, station, (start, end))
     found = await monitor.read(lambda db: readings.raw(db, station, start, end, PAGE_SIZE + 1))
     following = None
     if len(found) > PAGE_SIZE:

@@ -33,15 +33,16 @@ routes = web.RouteTableDef()
 
 @routes.get("/api/v1/stations/{id:[^/]+}/rinex")
 async def show_health(request: web.Request) -> web.Response:
-    return web.json_response(await health_of(request, station_named(request, request.match_info["id"])))
+    station, end = station_named(request, request.match_info["id"]), moment(request, "to", END_OF_TIME)
+    start = moment(request, "from", 0.0) if request.query.get("from") else None
+    return web.json_response(await health_during(request, station, start, end))
 
 
-async def health_of(request: web.Request, station: Station) -> Document:
-    """By default, of the 30 days up to its last file."""
-    known, end = copy(station.state.archive), moment(request, "to", END_OF_TIME)
-    start = moment(request, "from", min(end, known.end if known else end) - _DEFAULT_S)
-    name, keys = station.id, station.keys
-    return await request.app[DAEMON].monitor.read(lambda db: archive_document(db, name, keys, known, start, end))
+async def health_during(request: web.Request, station: Station, start: float | None, end: float) -> Document:
+    """With no start, of the 30 days up to its last file."""
+    known, name, keys = copy(station.state.archive), station.id, station.keys
+    first = min(end, known.end if known else end) - _DEFAULT_S if start is None else start
+    return await request.app[DAEMON].monitor.read(lambda db: archive_document(db, name, keys, known, first, end))
 
 
 @routes.get("/api/v1/rinex")

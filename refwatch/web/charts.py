@@ -31,6 +31,7 @@ class Scale(NamedTuple):
 class Mark(NamedTuple):
     at: float
     label: str
+    time: float | None = None  # if the label is a time of day, which a script moves to the browser's zone
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,9 +92,10 @@ def _history(bounds: Sequence[Point], failures: Sequence[Outage], target: float 
     first = min(bounds[0][0], *(outage.start for outage in failures), math.inf)
     highest = 1.1 * max(target or 0, *(lower for _, lower in bounds))
     x, y = Scale(first, bounds[-1][0], LEFT, RIGHT), Scale(0, highest, BOTTOM, TOP)
+    unit, name = (YEAR_HOURS, "y") if highest > YEAR_HOURS else (1, "h")
     return Chart(
         _time_ticks(x),
-        [Mark(y(tick), f"{tick:,.0f}" if highest > 10 else f"{tick:g}") for tick in round_ticks(0, highest)],
+        [Mark(y(tick * unit), f"{tick:,g} {name}") for tick in round_ticks(0, highest / unit)],
         {"Calibrated lower bound": _path([(x(time), y(lower)) for time, lower in bounds])},
         [Mark(x(outage.start), f"{outage.station}, {spoken_time(outage.start)}") for outage in failures],
         y(target) if target else None,
@@ -120,7 +122,10 @@ def _time_ticks(x: Scale) -> list[Mark]:
     patterns = ((180 * DAY, "%b %Y"), (4 * DAY, "%d %b"), (DAY + HOUR, "%a %H:%M"), (600, "%H:%M"), (0, "%H:%M:%S"))
     pattern = next(pattern for least, pattern in patterns if span >= least)
     times = (x.low + span * share for share in (0.06, 0.35, 0.65, 0.94))
-    return [Mark(x(time), datetime.fromtimestamp(time, UTC).strftime(pattern)) for time in times]
+    return [
+        Mark(x(time), datetime.fromtimestamp(time, UTC).strftime(pattern), time if span < 4 * DAY else None)
+        for time in times
+    ]
 
 
 def _path(points: Sequence[Point]) -> str:

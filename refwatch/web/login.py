@@ -36,6 +36,7 @@ async def log_in(request: web.Request) -> web.Response:
         raise failure(web.HTTPBadRequest, "the form is not UTF-8") from None
     access, base, following = request.app[ACCESS], request.app[BASE_PATH], str(form.get("next", "/"))
     role = access.role_of_token(str(form.get("token", "")))
+    await access.throttle.wait_turn(request.remote, role is not None)
     if role is None:
         return login_page(request, following, 401, wrong=True)
     ours = re.fullmatch(r"/[a-z]*(\?[!-~]*)?", following)

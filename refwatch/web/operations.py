@@ -4,7 +4,7 @@ import json
 import re
 import sqlite3
 from collections.abc import Callable
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from aiohttp import web
 from pydantic import StrictInt, ValidationError
@@ -16,7 +16,7 @@ from adapters.storage.actions import Act
 from collector.clock import iso
 from collector.record.maintenance import Every, Maintenance
 from collector.record.outage import Outage
-from refwatch.config.load import explain
+from refwatch.config.mistakes import explain
 from refwatch.config.windows import Timezone, check_window, parse_edge
 from refwatch.history import corrections, register, rulings
 from refwatch.views.outages import maintenance_windows
@@ -74,7 +74,7 @@ class Resend(Noted):
 Body = TypeVar("Body", bound=Noted)
 
 
-async def read_body(request: web.Request, shape: type[Body]) -> Body:
+async def read_object(request: web.Request) -> dict[str, Any]:
     raw = await request.clone(client_max_size=_MAX_BODY_BYTES).read()
     try:
         document = json.loads(raw or b"{}")
@@ -83,16 +83,24 @@ async def read_body(request: web.Request, shape: type[Body]) -> Body:
         raise InputError("the body is not valid JSON") from None
     if not isinstance(document, dict):
         raise InputError("the body must be a JSON object")
+    return document
+
+
+async def read_body(request: web.Request, shape: type[Body]) -> Body:
+    document = await read_object(request)
     try:
         return shape.model_validate(document)
     except ValidationError as error:
         raise InputError(explain(error, document)) from None
 
 
-async def perform(request: web.Request, body: Noted, action: Callable[[sqlite3.Connection, Act], T]) -> T:
-    monitor = request.app[DAEMON].monitor
+def act_of(request: web.Request, note: str = "") -> Act:
     door = "dashboard" if PAGE_HEADER in request.headers else "API"
-    act = Act(f"{door} ({request.remote})", monitor.clock.now(), body.note)
+    return Act(f"{door} ({request.remote})", request.app[DAEMON].monitor.clock.now(), note)
+
+
+async def perform(request: web.Request, body: Noted, action: Callable[[sqlite3.Connection, Act], T]) -> T:
+    monitor, act = request.app[DAEMON].monitor, act_of(request, body.note)
     result = await monitor.journal.apply(lambda db: action(db, act))
     await monitor.take_orders()
     return result

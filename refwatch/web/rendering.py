@@ -11,14 +11,13 @@ from refwatch.web.base import BASE_PATH, DAEMON, own_address
 from refwatch.web.templating import templates
 
 
+def link_to(request: web.Request, path: str, /, **query: str) -> str:
+    return request.app[BASE_PATH] + path + (f"?{urlencode(query)}" if query else "")
+
+
 def page(request: web.Request, template: str, status: int = 200, **values: Any) -> web.Response:
-    base = request.app[BASE_PATH]
-
-    def link(path: str, **query: str) -> str:
-        return base + path + (f"?{urlencode(query)}" if query else "")
-
     text = templates.get_template(template).render(
-        link=link,
+        link=partial(link_to, request),
         here=partial(own_address, request),
         role=role_of(request),
         now=request.app[DAEMON].monitor.clock.now(),

@@ -1,24 +1,26 @@
-"""The report of a period, as a document and as one HTML file that needs nothing else."""
+"""The reports of a period: the operator's and the customer's, each as one HTML file that needs nothing else."""
 
 import sqlite3
 from dataclasses import asdict
 from importlib.resources import files
 
 from adapters.errors import InputError
-from adapters.storage import lookups, orders, record, register
+from adapters.storage import lookups, record
 from adapters.storage.database import load_state
 from collector.clock import DAY, HOUR, iso, spoken_time
 from collector.intervals import Interval, length
-from collector.record.blindness import Blindness
+from collector.record.models import spelling_in
 from collector.record.outage import Cause, Outage
 from refwatch import __version__
 from refwatch.analysis.estimates import ESTIMATE
 from refwatch.config import Config
 from refwatch.views import Document
-from refwatch.views.availability import availability, span_of
+from refwatch.views.availability import Presence, overall, span_of
 from refwatch.views.imported_history import ImportedHistory
 from refwatch.views.results import bound_over_time, fleet_total
+from refwatch.views.selection import EVERY_STATION, Selection, selected
 from refwatch.web import charts
+from refwatch.web.day_bar import day_bar
 from refwatch.web.templating import templates
 
 _DEFAULT_S = 30 * DAY
@@ -39,34 +41,23 @@ def period_of(db: sqlite3.Connection, start: float | None, end: float | None) ->
     return end - _DEFAULT_S if start is None else start, end
 
 
-def document(db: sqlite3.Connection, config: Config, period: Interval) -> Document:
-    plan = orders.in_force(db, config.plan())
-    outages, stints = lookups.outages_during(db, *period), lookups.stints_during(db, *period)
-    installed = {unit.station for unit in record.installations(db) if unit.start < period[1]}
-    archived = ImportedHistory().archived(db, 0)
-    installed |= {name for name, each in archived.items() if each.within(*period).availability is not None}
-    listed = [name for name, station in plan.stations.items() if not station.retired]
-    names = sorted(installed | set(register.ids_of(db, listed).values()))
-    stations = availability(
-        names,
-        stints,
-        outages,
-        Blindness(lookups.blind_periods(db, period[0] - DAY, period[1] + DAY)),
-        plan,
-        period,
-        archived,
-    )
-    up, down = sum(each.up_hours for each in stations), sum(each.down_hours for each in stations)
-    runs = lookups.results_as_of(db, ESTIMATE, period[1] + _grace(db, period))
+def document(db: sqlite3.Connection, config: Config, period: Interval, wanted: Selection = EVERY_STATION) -> Document:
+    chosen = selected(db, config.plan(), period, wanted)
+    stations = [each.summed() for each in chosen.presences]
+    names = {each.station for each in stations}
+    outages = [each for each in lookups.outages_during(db, *period) if wanted == EVERY_STATION or each.station in names]
+    until = period[1] + _grace(db, period)
+    runs = lookups.results_as_of(db, ESTIMATE, until)
+    runs = [run for run in runs if wanted == EVERY_STATION or spelling_in(chosen.groups, run.subject)]
     return {
         "from": iso(period[0]),
         "to": iso(period[1]),
-        "availability": up / (up + down) if up + down else None,
+        "availability": overall(stations),
         "stations": [asdict(each) for each in stations],
         "causes": _by_cause(outages, period),
         "failures": [o.as_json() for o in outages if o.cause is Cause.FAILURE and o.start >= period[0]],
         "groups": [run.body | {"time": iso(run.time)} for run in runs],
-        "fleet": fleet_total(db, period[1] + _grace(db, period)),
+        "fleet": fleet_total(db, until) if wanted == EVERY_STATION else None,
         "verdicts_since_estimate": bool(runs) and (lookups.last_verdict_time(db) or 0) > runs[0].time,
     }
 
@@ -82,14 +73,24 @@ def _by_cause(outages: list[Outage], period: Interval) -> list[Document]:
     return [{"cause": cause.value, "outages": len(spans[cause]), "hours": seconds / HOUR} for seconds, cause in rows]
 
 
-def html(db: sqlite3.Connection, config: Config, period: Interval) -> str:
-    report, imported = document(db, config, period), ImportedHistory()
+def html(db: sqlite3.Connection, config: Config, period: Interval, wanted: Selection = EVERY_STATION) -> str:
+    report, imported = document(db, config, period, wanted), ImportedHistory()
     until = period[1] + _grace(db, period)
     groups = [
         charts.of_group(group, bound_over_time(db, group["group"], until), imported.failures(db, 0, group["group"]))
         for group in report["groups"]
     ]
-    style = (files("refwatch.web") / "static/style.css").read_text(encoding="utf-8")
     return templates.get_template("report.html").render(
-        report=report, groups=groups, rules=config.failures, style=style, version=__version__
+        report=report, groups=groups, rules=config.failures, style=style(), version=__version__
     )
+
+
+def customer_html(presences: list[Presence], period: Interval) -> str:
+    """Return the report that leaves the house. Its template is given availability and nothing else."""
+    rows = [(each.summed(), day_bar(each)) for each in presences]
+    whole = overall([summed for summed, _ in rows])
+    return templates.get_template("customer.html").render(rows=rows, overall=whole, period=period, style=style())
+
+
+def style() -> str:
+    return (files("refwatch.web") / "static/style.css").read_text(encoding="utf-8")

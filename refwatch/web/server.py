@@ -1,5 +1,6 @@
 """The web server's life, and what is done to every response."""
 
+import asyncio
 import json
 import logging
 from collections.abc import AsyncIterator
@@ -17,11 +18,20 @@ from adapters.storage.orders import NotOnRecord
 from refwatch.config.data_dir import READ_TOKEN_FILE, TOKEN_FILE, generated_token
 from refwatch.daemon.lifecycle import Daemon
 from refwatch.views.imported_history import ImportedHistory
-from refwatch.web import api, archive, health, login, openapi, operations, pages, register
-from refwatch.web.access import ACCESS, Access, Role, guard
+from refwatch.web import api, archive, availability, health, login, openapi, operations, register, stations
+from refwatch.web.access import ACCESS, PAGE_HEADER, Access, Role, guard
 from refwatch.web.base import BASE_PATH, DAEMON, IMPORTED, own_address, own_path
+from refwatch.web.pages import alerts, fleet, history, maintenance, reliability, review, station, visits
+from refwatch.web.pages import availability as availability_pages
+from refwatch.web.pages import settings as settings_page
+from refwatch.web.plain_words import plain
 from refwatch.web.rendering import page
 
+_API = (api, archive, availability, health, openapi, operations, register, stations)
+_PAGES = (
+    *(alerts, availability_pages, fleet, history, login, maintenance),
+    *(reliability, review, settings_page, station, visits),
+)
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -49,7 +59,11 @@ async def _explain_errors(request: web.Request, handler: Handler) -> web.StreamR
     except web.HTTPError as error:
         ours = error.content_type == "application/json"
         status, message = error.status, json.loads(error.text or "")["error"] if ours else error.reason.lower()
-        headers = {name: error.headers[name] for name in ("WWW-Authenticate", "Allow") if name in error.headers}
+        headers = {
+            name: error.headers[name] for name in ("WWW-Authenticate", "Allow", "Retry-After") if name in error.headers
+        }
+    if PAGE_HEADER in request.headers:
+        message = plain(message)
     if own_path(request).startswith("/api/") or "text/html" not in request.headers.get("Accept", ""):
         return web.json_response({"error": message}, status=status, headers=headers)
     if status == 401:
@@ -58,7 +72,8 @@ async def _explain_errors(request: web.Request, handler: Handler) -> web.StreamR
 
 
 async def _secure(request: web.Request, response: web.StreamResponse) -> None:
-    response.headers.update(_HEADERS)
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
     response.headers["Cache-Control"] = "no-cache" if own_path(request).startswith("/static/") else "no-store"
 
 
@@ -80,8 +95,8 @@ def application(daemon: Daemon) -> web.Application:
     app[IMPORTED] = ImportedHistory()
     app[ACCESS] = Access(settings, tokens, monitor.clock, f"refwatch_{monitor.instance}")
     app.on_response_prepare.append(_secure)
-    modules = (api, archive, operations, register, openapi, health, login, pages)
-    routes = [route for module in modules for route in module.routes]
+    app[history.UPLOADING], app[availability_pages.STATUS_PAGES] = asyncio.Lock(), {}
+    routes = [route for module in (*_API, *_PAGES) for route in module.routes]
     for prefix in {"", settings.base_path}:  # a proxy may strip the sub-path or pass it on
         app.add_routes(web.route(r.method, prefix + r.path, r.handler) for r in routes if isinstance(r, web.RouteDef))
         app.router.add_static(f"{prefix}/static", Path(__file__).parent / "static")

@@ -11,6 +11,7 @@ from adapters.errors import InputError
 from adapters.files.formats.base import site_format
 from adapters.files.found import Asked
 from adapters.files.sites import Entry, Site, dates_in_name, domes_in, logged_entry, readable_dates, site_id
+from adapters.positions import from_cartesian_text
 
 
 def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
@@ -38,7 +39,8 @@ def _sites(path: Path, text: str, asked: Asked) -> Iterator[Site]:
         prepared = _text(log, "datePrepared")
         dates = (_value(each) for name in ("dateInstalled", "dateRemoved") for each in _named(log, name))
         others = readable_dates(*dates) + dates_in_name(path)
-        yield Site(path, station, domes_in(_text(log, "iersDOMESNumber")), prepared, entries, others)
+        position = from_cartesian_text(_text(log, "cartesianPosition"))
+        yield Site(path, station, domes_in(_text(log, "iersDOMESNumber")), prepared, entries, others, position=position)
 
 
 def _named(parent: Element, name: str) -> list[Element]:

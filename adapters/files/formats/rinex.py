@@ -48,6 +48,9 @@ def _read(paths: list[Path], asked: Asked, found: Found) -> int:
     rows = archive_rows(stations, found.notes)
     found.rows.installations.extend(rows.installations)
     found.rows.failures.extend(rows.failures)
+    for each in sorted(usable, key=lambda each: each.parts[0].runs[0]):
+        if each.position:
+            found.positions[site_key(each.long_id or each.station)] = each.position[0], each.position[1]
     found.notes += _summary(usable, rows.installations)
     return len(rows.installations)
 

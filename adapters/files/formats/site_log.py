@@ -8,6 +8,7 @@ from adapters.errors import InputError
 from adapters.files.formats.base import site_format
 from adapters.files.found import Asked
 from adapters.files.sites import Site, dates_in_name, domes_in, logged_entry, readable_dates, site_id
+from adapters.positions import from_cartesian_text
 
 _FIELD = re.compile(r"(?:(\d+)\.([\dx.]*)\s*)?([^:]*)(?::(.*))?", re.IGNORECASE)
 _ANY_DATE = re.compile(r"^[ \t]*Date (?:Installed|Removed)[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
@@ -49,7 +50,10 @@ def _site(path: Path, text: str, lines_above: int, asked: Asked) -> Site:
     ]
     prepared = head.get("date prepared", "")
     others = readable_dates(*map(str.strip, _ANY_DATE.findall(text))) + dates_in_name(path)
-    return Site(path, station, domes_in(head.get("iers domes number", "")), prepared, entries, others)
+    position = from_cartesian_text(*(head.get(f"{axis} coordinate (m)", "") for axis in "xyz"))
+    return Site(
+        path, station, domes_in(head.get("iers domes number", "")), prepared, entries, others, position=position
+    )
 
 
 def _sections(text: str) -> tuple[_Fields, dict[int, _Fields]]:

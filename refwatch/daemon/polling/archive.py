@@ -98,6 +98,8 @@ class ArchiveWatcher(Polled):
             else:
                 self.skipped.pop(taken.stamp.path, None)
                 filed.append((station.key, taken))
+                if header.position and station.state.archive and station.state.archive.period == file.period:
+                    monitor.note_position(name, header.position)
         self._intake.readings += len(filed)
         # After a crash in between, the files are read again, which the record does not mind.
         days = await monitor.read(lambda db: archive.days_with(db, self._feed, filed))

@@ -9,6 +9,7 @@ from functools import partial
 from adapters.errors import SourceError, StorageError, Unreachable, Unreadable
 from adapters.sources.base import Context, Listening, Polled, SourceSettings
 from adapters.sources.rinex import RinexSettings
+from adapters.sources.stream import Streamed
 from collector.reading import POLLED, PUSHED, Origin
 from collector.record.blindness import entrance
 from refwatch.config.names import by_name
@@ -83,7 +84,12 @@ class Collection:
 
     async def _poll(self, source: Polled, intake: Intake) -> bool:
         station = intake.station and self._monitor.record.station_named(intake.station)
-        if self._monitor.journal.error or (station and station.retired):
+        if self._monitor.journal.error:
+            return True
+        if station and (station.retired or station.id in station.plan.paused):
+            self._monitor.problems.clear(intake.origin.source, intake.station)
+            if isinstance(source, Streamed):
+                await source.close()  # its data would flow on, perhaps over a metered link
             return True
         try:
             harvest = await source.poll()

@@ -27,6 +27,7 @@ class Intake:
         self._shut_out = False
         self.readings = 0
         self.errors: Counter[Kind] = Counter()
+        self.last_error: tuple[float, str] | None = None  # its time and cause
         self._label = f"{station} ({origin.source})" if station else origin.source
         self._logged: set[str] = set()
 
@@ -47,6 +48,8 @@ class Intake:
         for station in harvest.alive:
             record.answered(origin, station)
         self.readings += taken
+        if self.station and harvest.position:
+            self._monitor.note_position(self.station, harvest.position)
         if self.station and problems:
             self._report("unreadable", "; ".join(problems))
         else:
@@ -107,4 +110,6 @@ class Intake:
 
     def _count(self, kind: Kind, cause: str) -> bool:
         self.errors[kind] += 1
-        return self._monitor.problems.report(self.origin.source, self.station, kind, cause, self._monitor.record.now())
+        now = self._monitor.record.now()
+        self.last_error = now, cause
+        return self._monitor.problems.report(self.origin.source, self.station, kind, cause, now)

@@ -1,6 +1,7 @@
 // One quantity over time, in SVG: the mean as a line, the extremes as a band, and the limits dashed.
 
 import { timeTicks, valueTicks } from "./ticks.js";
+import { offsetAt } from "./times.js";
 
 // In pixels. The margins hold the labels.
 const MARGIN = { top: 6, right: 20, bottom: 38, left: 40 };
@@ -46,6 +47,12 @@ function valueAxis(values, limits, pixels) {
   return { low, high, ticks: valueTicks(low, high, apart) };
 }
 
+// Round times on the clock that is shown, which summer time may move within the period.
+function shownTimeTicks(from, to, apart) {
+  const ticks = timeTicks(from + offsetAt(from), to + offsetAt(to), apart);
+  return ticks.map((tick) => ({ ...tick, time: tick.time - offsetAt(tick.time - offsetAt(to)) }));
+}
+
 // Fills `svg` with `values` ({ min, mean, max }, a row for each of `time`) for the period `from` to `to`.
 // Returns `timeAt(clientX)`, and `mark(row)`, which puts the cursor on a row or, given null, hides it.
 export function drawPlot(svg, { from, to, time, values, limits }) {
@@ -68,7 +75,7 @@ export function drawPlot(svg, { from, to, time, values, limits }) {
       shape("line", { class: "grid", ...across(tick) }),
       shape("text", { class: "value-tick", x: left - 6, y: y(tick) }, tick),
     ]),
-    ...timeTicks(from, to, TICKS_APART.time * secondsPerPixel).flatMap(({ time: moment, label, context }) => [
+    ...shownTimeTicks(from, to, TICKS_APART.time * secondsPerPixel).flatMap(({ time: moment, label, context }) => [
       shape("line", { class: "grid", x1: x(moment), x2: x(moment), y1: top, y2: bottom }),
       shape("text", { class: "time-tick", x: x(moment), y: bottom + 16 }, label),
       shape("text", { class: "middle", x: x(moment), y: bottom + 31 }, context),

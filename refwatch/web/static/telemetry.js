@@ -1,6 +1,7 @@
 // A station's charts: loads their data, and moves one cursor through all of them by mouse, touch or keyboard.
 
 import { drawPlot } from "./plot.js";
+import { spoken } from "./times.js";
 
 const POINTS = 500; // the most that the server sends
 const KEY_STEPS = { ArrowLeft: -1, ArrowRight: 1, PageDown: -25, PageUp: 25, Home: -Infinity, End: Infinity };
@@ -17,7 +18,7 @@ function nearestRow(moment) {
 // A row's time and its values, as two texts.
 function describe({ quantity, unit }, row) {
   const { time, [quantity]: values } = shown.series;
-  const when = `${new Date(time[row] * 1000).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+  const when = spoken(time[row]);
   if (values.mean[row] === null) return [when, "no reading"];
   const parts = ["mean", "min", "max"].map((part) => `${part} ${Number(values[part][row].toFixed(2))} ${unit}`.trim());
   return [when, parts.join(" · ")];
@@ -48,6 +49,7 @@ function drawAll() {
     const { time, [box.dataset.quantity]: values } = shown.series;
     box.hidden = values.mean.every((value) => value === null);
     box.nextElementSibling.hidden = !box.hidden;
+    if ("optional" in box.parentElement.dataset) box.parentElement.hidden = box.hidden;
     if (box.hidden) continue;
     const limits = box.dataset.limits.split(" ").filter(Boolean).map(Number);
     plots.set(box, drawPlot(box.querySelector("svg"), { from: shown.from, to: shown.to, time, values, limits }));
@@ -59,8 +61,8 @@ async function load() {
   const period = document.getElementById("period").dataset;
   const [from, to] = [Number(period.from), Number(period.to)];
   const onePoint = (to - from) / POINTS;
-  if (shown && Math.abs(from - shown.from) < onePoint && to - shown.to < onePoint) return;
-  const address = `${document.body.dataset.api}stations/${encodeURIComponent(period.station)}/series?from=${from}&to=${to}`;
+  if (shown && Math.abs(from - shown.from) < onePoint && Math.abs(to - shown.to) < onePoint) return;
+  const address = `${document.body.dataset.base}/api/v1/stations/${encodeURIComponent(period.station)}/series?from=${from}&to=${to}`;
   const series = await fetch(address).then((response) => response.ok && response.json()).catch(() => null);
   if (!series) document.getElementById("stale").hidden = false;
   else if (document.getElementById("period").dataset.from === period.from) {
@@ -91,5 +93,6 @@ for (const box of boxes) {
 }
 document.addEventListener("pointerdown", followPointer);
 document.addEventListener("refreshed", load);
+document.addEventListener("zoned", drawAll);
 new ResizeObserver(drawAll).observe(boxes[0].closest(".columns"));
 load();

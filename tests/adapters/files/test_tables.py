@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from adapters.errors import InputError
 from adapters.files.dates import parse_date
 from adapters.files.grids import MAX_BYTES
+from adapters.files.hints import hints_from
 from adapters.files.plots import figure
 from adapters.files.table import Hints, Layout, read_table
 from adapters.numbers import parse_number
-from refwatch.cli.table_options import _hints
 
 LOG = Layout("a log", ("station", "time", "hours", "failed"))
 MARCH_25, APRIL_2 = 1711324800, 1712016000
@@ -94,7 +94,7 @@ def test_what_cannot_be_read_is_named(tmp_path, row, message):
 def test_flags_settle_what_the_file_leaves_open(tmp_path):
     path = tmp_path / "t.csv"
     path.write_bytes("station~time~Wiek, godz~failed\nŁódź~04/02/2024~1,234~0".encode("cp1250"))
-    hints = _hints(["hours=Wiek, godz"], decimal="point", separator="~", encoding="cp1250", sheet=None, dates="mdy")
+    hints = hints_from(["hours=Wiek, godz"], decimal="point", separator="~", encoding="cp1250", sheet=None, dates="mdy")
     table = read_table(path, LOG, hints=hints)
     assert (table.texts("station"), table.moments("time"), table.numbers("hours")) == (["Łódź"], [APRIL_2], [1234])
 

@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from adapters.storage import lookups
 from collector.history.remarks import MOST, RECENT_S, remarks
 from collector.reading import PUSHED, Reading
-from collector.record.blindness import Blindness
 from collector.record.plan import Plan, Rules, StationPlan
 from refwatch.history import register
-from refwatch.views.availability import availability
+from refwatch.views.availability import presences
 from tests.support.network import DAY, FEED, HOUR, MINUTE, T0, Network
 
 QUICK = Plan(Rules(failure_after=HOUR, swap_within=20 * MINUTE))
@@ -26,9 +24,7 @@ def said(net):
 
 
 def up_and_down(net, until):
-    db, period = net.save(), (T0, T0 + until)
-    stints, outages = lookups.stints_during(db, *period), lookups.outages_during(db, *period)
-    (found,) = availability(["A"], stints, outages, Blindness(), net.plan, period)
+    found = presences(net.save(), ["A"], net.plan, (T0, T0 + until), {})["A"].summed()
     return round(60 * found.up_hours), round(60 * found.down_hours)
 
 

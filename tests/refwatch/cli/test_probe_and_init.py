@@ -10,8 +10,8 @@ import pytest
 from adapters.errors import RunError, SourceError
 from adapters.sources.caster import Mountpoint
 from adapters.trace import Trace, tracing
-from refwatch.cli.probing import probe_once, secrets_of, source_settings
 from refwatch.config import load_config
+from refwatch.daemon.probing import probe_once, secrets_of, source_settings
 from refwatch.history.caster_list import describe, stations_from_caster
 from simulators import Fleet, serve
 from simulators.site import PASSWORD, USERNAME

@@ -1,4 +1,4 @@
-"""One look at one source, outside any daemon."""
+"""One look at one source, outside the schedule and the record."""
 
 import asyncio
 from contextlib import suppress
@@ -13,7 +13,7 @@ from adapters.settings import nearest
 from adapters.sources import FEEDS, SOURCES
 from adapters.sources.base import Context, Harvest, Listening, SourceSettings
 from collector.clock import Clock
-from refwatch.config.load import explain
+from refwatch.config.mistakes import explain
 
 
 def source_settings(table: dict[str, Any]) -> tuple[SourceSettings, bool]:
