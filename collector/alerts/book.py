@@ -54,6 +54,7 @@ class Condition:
     description: str
     context: dict[str, str] = field(default_factory=dict)  # further labels, for routing
     level: int = 0
+    onset: float | None = None  # of a slow change, which is found long after it began
 
 
 class Occurrence(NamedTuple):

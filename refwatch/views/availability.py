@@ -98,7 +98,7 @@ def _presence(
     past = archived.within(*period)
     missing = difference(past.missing, union(part for gap in past.missing for part in plan.planned(station, *gap)))
     added: list[Interval] = []
-    down, link_s = missing[:], 0.0
+    down, link_s, count = missing[:], 0.0, len(missing)
     for outage in outages:
         span = span_of(outage, period)
         if outage.added_by_operator:
@@ -109,13 +109,14 @@ def _presence(
         if outage.operator_cause not in _EXCUSED:
             down += lost
             link_s += length(lost) if outage.cause is Cause.LINK else 0.0
+            count += bool(lost or span[0] == span[1]) and outage.cause not in _EXCUSED
     return Presence(
         station,
         period,
         difference(heard, union(added)) + past.logged,
         down,
         link_s,
-        len(missing) + sum(outage.cause not in _EXCUSED for outage in outages),
+        count,
         sum(outage.cause is Cause.FAILURE and outage.start >= period[0] for outage in outages),
     )
 

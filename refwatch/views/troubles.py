@@ -11,7 +11,7 @@ from collector.record.station import Station
 from refwatch.views import Document
 
 # The gravest first.
-KINDS = ("dead", "silent", "unreadable", "running_out", "fading", "files", "likeliest")
+KINDS = ("dead", "maybe_dead", "silent", "unreadable", "running_out", "fading", "files", "likeliest")
 _KIND_OF_ALERT = {
     "SourceProblem": "unreadable",
     "LimitExceeded": "running_out",
@@ -21,6 +21,7 @@ _KIND_OF_ALERT = {
     "DataMissing": "files",
 }
 _LIKELIEST = 5
+_CLEARLY_MORE = 1.01
 
 
 class Reason(NamedTuple):
@@ -48,7 +49,7 @@ def began(alert: Alert, record: Record, problems: Iterable[Problem]) -> float:
         starts = [p.since for p in problems if (p.source, p.station) == (about["source"], about.get("station"))]
     elif name == "DataMissing" and station and station.state.archive:
         starts = [station.state.archive.end]
-    return min([alert.starts_at, *starts])
+    return min([alert.condition.onset or alert.starts_at, alert.starts_at, *starts])
 
 
 def by_station(firing: Iterable[Alert]) -> dict[str, list[Alert]]:
@@ -67,8 +68,9 @@ def visits(record: Record, firing: list[Alert], problems: list[Problem], units: 
     alerts, unit_at = by_station(firing), {unit["station"]: unit for unit in reversed(units)}
     states = {name: record.state_of(station) for name, station in record.stations.items()}
     running = [unit for unit in units if states.get(unit["station"]) in ("up", "degraded")]
-    # Where all units are alike, to name five of them would be to pick at random.
-    likeliest = {unit["station"] for unit in running[:_LIKELIEST] if unit["risk"] > 1.05 * running[-1]["risk"]}
+    # To name some of many units that are alike would be to pick at random.
+    ordinary = min((unit["risk"] for unit in running[: _LIKELIEST + 1]), default=0.0)
+    likeliest = {unit["station"] for unit in running[:_LIKELIEST] if unit["risk"] > _CLEARLY_MORE * ordinary}
     found = []
     for name, state in states.items():
         station = record.stations[name]
@@ -90,12 +92,12 @@ def _of_state(station: Station, state: str, alerts: list[Alert]) -> list[Reason]
     outage = station.open_outage
     if state == "failed" and outage:
         if outage.confirmed:
-            return [Reason("dead", "Its receiver has failed", outage.start, "Take a spare.")]
-        advice = "This is not confirmed. Rule out the link and the power before you go, and take a spare."
-        return [Reason("dead", "Its receiver may have failed", outage.start, advice)]
+            return [Reason("dead", "Its receiver has been dead", outage.start, "Take a spare.")]
+        advice = "Its receiver may have failed. Rule out the link and the power before you go, and take a spare."
+        return [Reason("maybe_dead", "It has been silent", outage.start, advice)]
     silent = next((each.condition for each in alerts if each.condition.name == "StationDown"), None)
     if silent and state == "down" and outage:
-        return [Reason("silent", "It is silent", outage.start, silent.description)]
+        return [Reason("silent", "It has been silent", outage.start, silent.description)]
     if silent and state == "waiting":
         return [Reason("unreadable", "It has never given a reading", None, "Check its address before you go.")]
     return []

@@ -10,7 +10,7 @@ from refwatch.web.outlines import outlines
 from refwatch.web.templating import URGENCY
 
 _MOST_MARKERS = 300
-_MAP_WIDTH, _MAP_HEIGHT = 480, 300
+_MAP_WIDTH, _MAP_HEIGHT = 480, 260
 _SMALLEST_MAP_DEGREES = 2.0  # closer in, the outlines would show nothing that one knows
 
 

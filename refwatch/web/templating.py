@@ -30,6 +30,7 @@ STATES = {
 URGENCY = {state: rank for rank, state in enumerate(STATES)}
 REASONS = {
     "dead": ("critical", "Dead"),
+    "maybe_dead": ("critical", "Maybe dead"),
     "silent": ("warning", "Silent"),
     "unreadable": ("warning", "Unreadable"),
     "running_out": ("warning", "Near a limit"),

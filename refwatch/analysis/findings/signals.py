@@ -73,4 +73,6 @@ def assess(station: Strengths, fleet: BySignal, today: int, already: bool) -> Fi
     worst = lost[0][0]
     losses = ", ".join(f"{fade.loss_db:.1f} dB on {name}" for fade, name in lost[:_NAMED])
     how = f"{'suddenly, on' if worst.sudden else 'gradually, since'} about {iso(worst.onset * DAY)[:10]}"
-    return finding(True, [f"Against {against}, it has lost {losses}: {how}."], figures)
+    return finding(
+        True, [f"Against {against}, it has lost {losses}: {how}."], figures | {"onset": iso(worst.onset * DAY)}
+    )

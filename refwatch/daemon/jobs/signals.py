@@ -5,7 +5,7 @@ from functools import partial
 
 from collector.alerts.book import Condition, Hold
 from collector.clock import DAY
-from refwatch.analysis.findings import INSUFFICIENT, WARNING, Findings
+from refwatch.analysis.findings import INSUFFICIENT, WARNING, Findings, onset_of
 from refwatch.analysis.scheduled.signals import Asked, signal_findings
 from refwatch.daemon.jobs.analysis import AnalysisJob
 from refwatch.daemon.monitor import Monitor
@@ -49,4 +49,6 @@ class SignalJob(AnalysisJob):
                 yield Hold(_ALERT, about)
             elif found["status"] == WARNING and station:
                 summary, text = f"The signals at {name} have weakened", f"{found['summary']} {_ADVICE}"
-                yield Condition(_ALERT, about, "warning", summary, text, {"group": station.group})
+                yield Condition(
+                    _ALERT, about, "warning", summary, text, {"group": station.group}, onset=onset_of(found)
+                )

@@ -7,7 +7,7 @@ from functools import partial
 from collector.alerts.book import Condition, Hold
 from collector.alerts.conditions import QUANTITIES
 from collector.clock import HOUR
-from refwatch.analysis.findings import INSUFFICIENT, WARNING, Finding, Findings
+from refwatch.analysis.findings import INSUFFICIENT, WARNING, Finding, Findings, onset_of
 from refwatch.analysis.scheduled.outlooks import DRIFT, EXCURSION, STORAGE, WATCHED, Gauge, Outlook, outlooks
 from refwatch.daemon.jobs.analysis import AnalysisJob
 from refwatch.daemon.jobs.rollups import RollupJob
@@ -57,7 +57,8 @@ class OutlookJob(AnalysisJob):
 
         def condition(name: str, headline: str, found: Finding) -> Condition:
             summary, group = f"The {noun} at {station} {headline}", self.monitor.record.stations[station].group
-            return Condition(name, about, "warning", summary, f"{found['summary']} {advice}", {"group": group})
+            text = f"{found['summary']} {advice}"
+            return Condition(name, about, "warning", summary, text, {"group": group}, onset=onset_of(found))
 
         if drift["status"] == WARNING:
             return condition(DRIFT, "is running out" if quantity == STORAGE else "is drifting towards its limit", drift)

@@ -127,11 +127,12 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         assert set(described) == {(m, path) for m, path in served if path.startswith("/api/") and m != "HEAD"}
 
         ids = {"stations": ODD, "outages": f"{ODD}-1", "analyses": "network", "silences": "1", "maintenance": "1"}
-        ids["corrections"] = "1"
+        ids["corrections"] = "2"
         ids["alerts"] = daemon.monitor.alerts.firing[0].fingerprint
         bodies = {
             "readings": {"station": "A"},
             "reload": None,
+            "stations": {"id": "NEW"},
             "deliveries": {"ids": []},
             "corrections": {"kind": "edit", "installation": "A", "serial": "7"},
             "outages": {"cause": "failure"},
@@ -139,10 +140,11 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
             "silences": {"match": {"station": "A"}, "duration": "2h"},
             "maintenance": {"stations": ["A"], "end": "2026-01-02"},
         }
-        for method, path in sorted(described, key=lambda pair: ("POST", "GET", "DELETE").index(pair[0])):
+        for method, path in sorted(described, key=lambda pair: ("POST", "PUT", "GET", "DELETE").index(pair[0])):
             operation, part = document["paths"][path][method.lower()], path.split("/")[3]
-            address = re.sub(r"\{\w+\}", quote(ids.get(part, ""), safe=""), path).removeprefix("/api/v1/")
-            body = bodies[part] if method == "POST" else None
+            name = "NEW" if part == "stations" and method != "GET" else ids.get(part, "")
+            address = re.sub(r"\{\w+\}", quote(name, safe=""), path).removeprefix("/api/v1/")
+            body = bodies[part] if method in ("POST", "PUT") and not path.endswith("pause") else None
             status, answer = await call(daemon, method, address + "?group=M" * path.endswith("history"), body)
             assert status == 200, (path, answer)
             for value, shape in ((answer, operation["responses"]["200"]), (body, operation.get("requestBody"))):
@@ -154,11 +156,16 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
                 assert (await fetch(f"{daemon.url}/api/v1/{address}", method, json=body))[0] == 401
         done = [entry["action"] for entry in (await call(daemon, "GET", "actions"))[1]["actions"]]
     assert done[::-1] == [
+        "add station",
+        "pause",
         "confirm",
         "acknowledge",
         "silence",
         "plan maintenance",
         "reload",
+        "correct",
+        "edit station",
+        "delete station",
         "correct",
         "end silence",
         "end maintenance",

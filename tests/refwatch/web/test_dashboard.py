@@ -1,5 +1,6 @@
 """The pages, as an operator uses them."""
 
+import csv
 import re
 
 import pytest
@@ -12,14 +13,16 @@ from adapters.storage import imports, results
 from collector.clock import ManualClock, iso
 from collector.history.rows import InstallationRow, Rows
 from collector.reading import PUSHED, Reading
-from refwatch.web import charts, fleet
-from tests.support.browser import browser_page
+from refwatch.web import charts
+from refwatch.web.pages.frame import ROWS
+from refwatch.web.station_map import station_map
+from tests.support.browser import browser_page, log_in, serious_violations
 from tests.support.daemon import TOKEN, daemon_on, push, settle
 from tests.support.network import DAY, MINUTE, T0
 from tests.support.web import fetch, get_json
 
 HOSTILE = '<img src=x>"/&{x}'
-PAGES = ["/", "/reliability", "/review", "/alerts"]
+PAGES = ["/", "/reliability", "/review", "/alerts", "/visits", "/availability", "/maintenance", "/history", "/add"]
 
 
 @pytest.fixture
@@ -30,7 +33,7 @@ async def daemon(tmp_path):
         {"id": name, "model": "<b>M</b>", "in_service_since": "2024-01-01", "latitude": 50 + n, "longitude": 30 - n}
         for n, name in enumerate(names)
     ]
-    web = {"listen": "127.0.0.1:0", "token": TOKEN, "base_path": "/gnss"}
+    web = {"listen": "127.0.0.1:0", "token": TOKEN, "base_path": "/gnss", "public_status": True}
     tables = {"web": web, "stations": stations, "failures": {"failure_after": "10m"}}
     async with daemon_on(tmp_path, ManualClock(T0), **tables) as daemon:
         for turn in range(8):
@@ -73,11 +76,18 @@ async def test_an_operator_reviews_a_failure_and_handles_the_alerts(daemon):
         await expect(low).to_contain_text("Silenced")
         await page.locator("#silences").get_by_role("button", name="End now").press("Enter")
         await expect(low).not_to_contain_text("Silenced")
-        await page.get_by_label("Stations, with commas").fill("A, Z")
+        await page.get_by_role("link", name="Maintenance").click()
+        await page.get_by_label("Filter the list").fill("a <b>")
+        await page.get_by_role("button", name="Tick all shown").click()
+        await page.get_by_label("Filter the list").fill("")
+        await page.get_by_role("checkbox", name="B <b>M</b>", exact=True).check()
+        await page.get_by_label("Repeat").select_option("week")
+        await page.get_by_label("For how long").fill("8d")
         await page.keyboard.press("Enter")
-        await expect(page.locator("#toast")).to_contain_text("there is no station 'Z'")
-        await page.get_by_label("Stations, with commas").fill("A, B")
+        await expect(page.locator("#toast")).to_contain_text("must be shorter than a week")
+        await page.get_by_label("For how long").fill("8h")
         await page.keyboard.press("Enter")
+        await expect(page.locator("#windows")).to_contain_text("and every week in UTC")
         await expect(page.locator("#windows")).to_contain_text("A, B")
         await page.get_by_role("button", name="Log out").click()
         await expect(page.get_by_role("link", name="Log in")).to_be_visible()
@@ -93,7 +103,7 @@ async def test_a_reader_finds_a_station_among_2000_on_any_screen(daemon):
     async with browser_page(daemon.url, expected_errors=["ERR_FAILED"]) as page:
         await page.goto(daemon.url)
         names = page.locator("#stations tbody th")
-        await expect(names).to_have_count(fleet.ROWS)
+        await expect(names).to_have_count(ROWS)
         await expect(names.first).to_have_text(HOSTILE)
         await page.get_by_role("link", name="Voltage", exact=True).press("Enter")
         await expect(names.first).to_have_text("C")
@@ -130,10 +140,11 @@ async def test_a_reader_finds_a_station_among_2000_on_any_screen(daemon):
 
 async def test_an_empty_installation_says_what_to_do(tmp_path):
     async with daemon_on(tmp_path, stations=[{"id": "A"}]) as daemon:
-        hints = ["latitude", "in_service_since", "Nothing awaits review", "--send-test", "refwatch probe"]
+        hints = ["Add a station", "bring in history", "Nothing awaits review", "[[hooks]]", "No station gives a reason"]
+        hints += ["–", "None is planned", "Nothing has been imported", "Pick from a caster", "Test the connection"]
         for path, hint in zip([*PAGES, "/station?id=A&range=All"], hints, strict=True):
             status, text = await fetch(daemon.url + path)
-            assert (status, hint in text) == (200, True), path
+            assert (status, hint in text, 'id="map"' in text) == (200, True, False), path
         status, text = await fetch(f"{daemon.url}/station?id=B", headers={"Accept": "text/html"})
         assert (status, "There is no station" in text) == (404, True)
 
@@ -188,6 +199,61 @@ def test_the_reliability_curve_is_scipys(age, cv):
 
 @pytest.mark.parametrize(("west", "east"), [(179, -179), (-1, 1), (359, 1), (20, 40)])
 def test_the_map_keeps_neighbours_together_across_any_meridian(west, east):
-    drawn = fleet.station_map({"W": (0, west), "E": (0, east)}, {"W": "up", "E": "up"})
+    drawn = station_map({"W": (0, west), "E": (0, east)}, {"W": "up", "E": "up"})
     left = {name: x for name, _, x, _ in drawn["markers"]}
     assert 0 < left["W"] < left["E"] < 480
+
+
+async def test_several_outages_are_judged_at_once(tmp_path):
+    async with daemon_on(tmp_path, ManualClock(T0), failures={"failure_after": "10m"}) as daemon:
+        for turn in range(8):
+            await push(daemon, [{"station": name, "model": "M"} for name in "ABCDEFGH"[3 * (turn > 1) :]])
+            await settle(daemon)
+            daemon.monitor.clock.advance(4 * MINUTE)
+        async with browser_page(daemon.url) as page:
+            await log_in(page, daemon.url, "/review")
+            for outage in ("A-1", "C-1"):
+                await page.get_by_label(f"Tick {outage}").check()
+            await look_again(page)  # which must not lose the ticks
+            await page.get_by_label("Verdict on the ticked outages").select_option("link")
+            await page.get_by_role("button", name="Judge the ticked").click()
+            await expect(page.locator("article")).to_have_count(1)
+        outages = (await get_json(f"{daemon.url}/api/v1/outages"))["outages"]
+    assert {each["id"]: each["cause"] for each in outages} == {"A-1": "link", "B-1": "failure", "C-1": "link"}
+
+
+async def test_times_are_in_the_browsers_zone_and_say_when_the_trouble_began(daemon):
+    async with browser_page(daemon.url, timezone_id="Asia/Tokyo") as page:
+        await page.goto(f"{daemon.url}/alerts")
+        failed = page.locator("#firing li", has_text="may have failed")
+        # It was last heard at 00:12 UTC, its alert fired at 00:24, and it is now 00:32.
+        await expect(failed).to_contain_text("for 20 min")
+        await expect(failed).to_contain_text("since 2026-01-01 09:12")
+        await page.get_by_role("button", name="Show UTC").click()
+        await expect(failed).to_contain_text("since 2026-01-01 00:12 UTC")
+        await page.get_by_role("button", name="Show local time").click()
+        await page.goto(f"{daemon.url}/station?id=A")
+        await page.get_by_text("A range of your own").click()
+        await page.get_by_label("From", exact=True).fill("2026-01-01T09:07")
+        await page.get_by_label("To", exact=True).fill("2026-01-01T09:13")
+        async with page.expect_response(re.compile(f"/series\\?from={int(T0) + 420}&to={int(T0) + 780}$")):
+            await page.get_by_role("button", name="Show this range").click()
+        async with page.expect_download() as saving:
+            await page.get_by_role("link", name="Readings as CSV").click()
+        rows = list(csv.DictReader((await (await saving.value).path()).read_text().splitlines()))
+    assert [(row["time"], row["voltage_v"]) for row in rows] == [(iso(T0 + 480), "13.0"), (iso(T0 + 720), "14.0")]
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+async def test_axe_finds_nothing_serious_and_no_page_names_a_command_or_five_digit_hours(daemon, theme):
+    async with browser_page(daemon.url, color_scheme=theme) as page:
+        await page.goto(f"{daemon.url}/login")
+        assert await serious_violations(page) == []
+        await log_in(page, daemon.url)
+        for path in [*PAGES, "/station?id=C", "/settings?id=C", "/status", "/report"]:
+            await page.goto(daemon.url + path)
+            assert "ν" not in await page.inner_text("main"), path
+            await page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
+            assert await serious_violations(page) == [], path
+            text = await page.inner_text("main")
+            assert not re.search(r"refwatch (outages|probe|check|import|run)|\d\d,\d{3} h", text), path
