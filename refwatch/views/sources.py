@@ -36,7 +36,8 @@ def source_documents(
 
 
 def address_of(settings: Any) -> str | None:
-    """Return its URL without the query, which may hold a key, or else its folder."""
+    """Return its server with any mountpoint, or else its folder. The rest of a URL may hold a key."""
     if url := getattr(settings, "url", None):
-        return str(urlsplit(url)._replace(query="", fragment="").geturl())
+        parts = urlsplit(url)
+        return f"{parts.scheme}://{parts.netloc}{parts.path if settings.type in ('ntrip', 'nmea') else ''}"
     return str(path) if (path := getattr(settings, "path", None)) else None

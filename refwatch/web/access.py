@@ -60,6 +60,9 @@ class Access:
         proxied = self.settings.allowed_hosts or any(header in request.headers for header in _PROXY_HEADERS)
         return self.settings.on_loopback and not proxied
 
+    def is_public(self, path: str) -> bool:
+        return path.startswith("/static/") or (path == "/status" and self.settings.public_status)
+
     def knows_host(self, host: str) -> bool:
         """Whether the Host header is a bare address or one of our names. This stops DNS rebinding."""
         name = _host_name(f"//{host}")
@@ -122,7 +125,7 @@ async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
             raise failure(web.HTTPForbidden, "this host name is not known here; add it to web.allowed_hosts")
         if not reading and access.is_cross_site(request):
             raise failure(web.HTTPForbidden, "a request from another site is refused")
-        if path in ("/login", "/logout") or (reading and (path == "/status" or path.startswith("/static/"))):
+        if path in ("/login", "/logout") or (reading and access.is_public(path)):
             return await handler(request)
         role = access.role_of_session(request)
         if role and not reading and PAGE_HEADER not in request.headers:

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from collector.clock import iso, spoken_duration, spoken_time
+from collector.clock import HOUR, iso, spoken_duration, spoken_time
 from estimator.wording import at_least, counted, stretch
 from refwatch.analysis.estimates import calibrated_text, headline, target_text
 from refwatch.analysis.wording import hours_text
@@ -86,7 +86,7 @@ def _time(moment: float | str) -> Markup:
 
 def _long(hours: float | None) -> str:
     """In years, months or days, rounded down."""
-    return hours_text(hours) if hours is None or hours < 48 else at_least(hours)
+    return "–" if hours is None else spoken_duration(hours * HOUR) if hours < 48 else at_least(hours)
 
 
 templates = Environment(

@@ -51,4 +51,4 @@ async def test_streams_and_headers_place_the_stations_that_the_config_does_not(t
     async with daemon_on(tmp_path, ManualClock(T0), **tables) as daemon:
         found = {s["id"]: s["position"] for s in (await get_json(f"{daemon.url}/api/v1/stations"))["stations"]}
     kyiv = pytest.approx([50.36, 30.5], abs=0.1)
-    assert found == {"HEARD": kyiv, "LISTED": [1, 2], "SIM001": kyiv}
+    assert found == {"HEARD": kyiv, "LISTED": [1, 2], "S001": kyiv}

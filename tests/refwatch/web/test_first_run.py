@@ -31,7 +31,7 @@ async def test_from_an_empty_folder_to_a_station_a_forecast_and_a_customers_repo
             await page.keyboard.press("Enter")
 
             await page.get_by_label("Name", exact=True).fill("PEAK")
-            await page.get_by_label("Model").fill("LEICA GR50")
+            await page.get_by_label("Model", exact=True).fill("LEICA GR50")
             await page.get_by_label("Address").first.fill(site.sources["SIM001"][0]["url"].removeprefix("http://"))
             await page.get_by_label("User name").first.fill(USERNAME)
             for password, answer in (("wrong", "No reading"), (PASSWORD, "It answers")):
@@ -49,14 +49,14 @@ async def test_from_an_empty_folder_to_a_station_a_forecast_and_a_customers_repo
             await page.get_by_role("checkbox", name="SIM003").check()
             assert await serious_violations(page) == []
             await page.get_by_role("button", name="Add the ticked streams").click()
-            await expect(page.locator("#stations tbody th")).to_have_count(2)
+            await expect(page.locator("#stations tbody tr", has_text="LEICA GR50")).to_have_count(2)
 
             await page.get_by_role("link", name="History").click()
             files = [{"name": "units.csv", "mimeType": "text/csv", "buffer": HISTORY.encode("utf-16")}]
             await page.locator("[type=file]").set_input_files(files)
             await expect(page.locator("#read")).to_contain_text("Read units.csv as an installation table: 3 rows")
             await expect(page.locator("#read tbody tr")).to_contain_text(
-                re.compile(r"1 failure in \d+ years on 4 units")
+                re.compile(r"1 failure in \d+ years on 5 units")
             )
             assert await serious_violations(page) == []
             assert (await get_json(f"{daemon.url}/api/v1/imports"))["imports"] == []
@@ -64,7 +64,7 @@ async def test_from_an_empty_folder_to_a_station_a_forecast_and_a_customers_repo
             await expect(page.locator("#imports")).to_contain_text("In use")
 
             await page.goto(f"{daemon.url}/reliability?group=LEICA+GR50")
-            await expect(page.locator("main")).to_contain_text(re.compile(r"among the 3 running units.*Hold \d+ spare"))
+            await expect(page.locator("main")).to_contain_text(re.compile(r"among the 4 running units.*Hold \d+ spare"))
 
             await page.get_by_role("link", name="Availability").click()
             await page.get_by_role("link", name="Customer's report").click()

@@ -173,4 +173,4 @@ async def test_its_page_gives_each_sources_address_and_last_error(daemon, http_s
     await call(daemon, "POST", "api/v1/stations", {"id": "B", "sources": [source]})
     await run_for(daemon, MINUTE)
     card = (await fetch(f"{daemon.url}/station?id=B"))[1].partition('id="sources"')[2].partition("</section>")[0]
-    assert [each in card for each in (f"{url}/status", "never", "HTTP 404", "hush")] == [True, True, True, False]
+    assert [each in card for each in (url, "never", "HTTP 404", "hush")] == [True, True, True, False]

@@ -39,11 +39,12 @@ async def station_page(folder, volts_by_hour):
                 reading = Reading("A", MIDNIGHT + hour * HOUR + second, voltage_v=value, satellites=12)
                 daemon.monitor.record.observe(PUSHED, reading)
         await daemon.monitor.step()
-        async with browser_page(daemon.url) as page:
+        async with browser_page(daemon.url, timezone_id="Asia/Kathmandu") as page:
             page.devtools = await page.context.new_cdp_session(page)
-            await page.devtools.send("Emulation.setTimezoneOverride", {"timezoneId": "Asia/Kathmandu"})
             await page.goto(f"{daemon.url}/station?id=A")
             await expect(page.locator("[data-quantity=temperature_c] + .empty")).to_be_visible()
+            await page.get_by_role("button", name="Show UTC").click()
+            await page.locator(VOLTAGE).locator("..").scroll_into_view_if_needed()
             yield daemon.monitor, page
 
 
@@ -128,6 +129,15 @@ async def test_mouse_keyboard_and_touch_read_the_values_through_a_refresh(tmp_pa
         await page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
         await expect(page.locator(f"{VOLTAGE} .limit")).to_have_count(2)
         await expect_values(page, "12:00", "mean 13.5 V · min 13.5 V · max 13.5 V")
+
+
+async def test_the_axis_and_the_values_follow_the_browsers_zone(tmp_path):
+    async with station_page(tmp_path, VOLTS_BY_HOUR) as (_, page):
+        six, noon = [await tick_at(page, label, "x") for label in ("06:00", "12:00")]
+        await page.get_by_role("button", name="Show local time").click()
+        assert await tick_at(page, "12:00", "x") == pytest.approx(noon - (noon - six) * 5.75 / 6, abs=0.1)
+        await page.get_by_role("slider", name="Voltage over time").focus()
+        await expect(page.locator(f"{VOLTAGE} .readout")).to_contain_text("04:45")
 
 
 @pytest.mark.parametrize(("volts", "ticks"), [(12.5, ["10.5", "12.5"]), (26.5, ["26.5", "28"])])

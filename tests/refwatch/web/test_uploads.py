@@ -14,7 +14,7 @@ from tests.support.files import site_log
 from tests.support.web import fetch, get_json
 
 PLACE = "     X coordinate (m) : 4027881.628\n     Y coordinate (m) : 306998.537\n     Z coordinate (m) : 4919498.984\n"
-LOG = site_log(("LEICA GR50", "1", "2020-01-01", "")).replace("3.1", f"{PLACE}3.1", 1)
+LOG = site_log("1|2020-01-01").replace("3.1", f"{PLACE}3.1", 1)
 
 
 @pytest.fixture
