@@ -110,10 +110,13 @@ class Shape(Table):
 
 
 def _gives_values(values: dict[str, Any], record: Any, rules: dict[str, FieldRule]) -> bool:
-    """A relay knows the model and the serial by itself, so beside missing measures they are no word of the receiver."""
+    """A relay knows the model and the serial by itself, so beside several missing measures they show no life.
+
+    A single one may be a broken sensor, which loses only itself.
+    """
     given = values.keys() - _ADDRESS
     if given <= set(LABELS):
-        return bool(given) and not any(holds(record, rules[field].path) for field in rules.keys() & MEASURES)
+        return bool(given) and sum(holds(record, rules[field].path) for field in rules.keys() & MEASURES) < 2
     return True
 
 

@@ -109,6 +109,7 @@ async def perform(request: web.Request, body: Noted, action: Callable[[sqlite3.C
 async def _end(request: web.Request, table: Literal["silences", "maintenance"]) -> web.Response:
     number = int(request.match_info["id"])
     await perform(request, await read_body(request, Noted), lambda db, act: orders.end_now(db, table, number, act))
+    await request.app[DAEMON].monitor.step()  # so that states are up to date when the page is redrawn
     return web.json_response({"ended": number})
 
 

@@ -59,6 +59,7 @@ async def delete_station(request: web.Request) -> web.Response:
 async def pause_station(request: web.Request) -> web.Response:
     body, name = await read_body(request, Noted), station_named(request, request.match_info["id"]).id
     window = await perform(request, body, lambda db, act: orders.pause(db, name, act))
+    await request.app[DAEMON].monitor.step()
     return web.json_response(window.as_json(window.plan.start))
 
 

@@ -19,7 +19,7 @@ from refwatch.cli import app
 from simulators import Archive, Fleet
 from tests.support.daemon import AUTH, daemon_on, push, settle
 from tests.support.network import HOUR, T0
-from tests.support.observations import observations
+from tests.support.observations import observations, record
 from tests.support.web import fetch
 
 END = T0 + 12 * HOUR
@@ -44,8 +44,9 @@ TABLES = {
     ],
 }
 
+_KYIV = f"{3512889:14.4f}{2068980:14.4f}{4888903:14.4f}"
 _FILES = {
-    "arch061a.24o": observations([0, 30, 90]).decode(),
+    "arch061a.24o": observations([0, 30, 90], head={"extra": [record(_KYIV, "APPROX POSITION XYZ")]}).decode(),
     "installations.csv": "station,model,serial,start,end,reason\n"
     "OLD,GR50,9,2020-01-01,2020-01-11,failed\nOLD,GR50,10,2020-02-01,2021-02-01,\nA,GR50,1,2025-01-01,,\n",
     "failures.csv": "station,time,end\nA,2025-03-01,2025-03-11\n",

@@ -19,6 +19,7 @@ def read(payload):
     [
         ({"model": "GR50", "serial": "1", "uptime_s": None, "voltage_v": None}, "offline"),
         ({"model": "GR50", "serial": "1"}, "ok"),
+        ({"model": "GR50", "serial": "1", "voltage_v": None}, "ok"),
         ({"model": "GR50", "uptime_s": None, "voltage_v": 12}, "ok"),
         (b'{"voltage_v": 12}\0', "ok"),
     ],

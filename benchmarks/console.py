@@ -1,6 +1,6 @@
-"""What each page costs the daemon, in CPU time and bytes, with a large fleet.
+"""What each page costs the daemon, in CPU time and bytes, with a large fleet that has 100 outages a station-year.
 
-python -m benchmarks.dashboard [--stations 2000]
+python -m benchmarks.console [--stations 2000]
 """
 
 import argparse
@@ -10,9 +10,11 @@ import random
 import statistics
 import tempfile
 import time
+from pathlib import Path
 
 import aiohttp
 
+from benchmarks.growth import write_history
 from collector.clock import DAY, HOUR, ManualClock
 from collector.reading import PUSHED, Reading
 from refwatch.config import Config
@@ -27,6 +29,8 @@ ADDRESSES = {
     "Fleet": "/",
     "Fleet, searched and sorted": "/?q=s1&sort=voltage_v",
     "Station": "/station?id=S0",
+    "Visit next": "/visits",
+    "Availability": "/availability",
     "Reliability": "/reliability",
     "Review": "/review",
     "Alerts": "/alerts",
@@ -52,12 +56,13 @@ async def main(stations):
     logging.disable(logging.WARNING)
     chance = random.Random(1)
     listed = [
-        {"id": f"S{n}", "model": "M", "latitude": chance.uniform(44, 52), "longitude": chance.uniform(22, 40)}
+        {"id": f"S{n}", "model": "LEICA GR50", "latitude": chance.uniform(44, 52), "longitude": chance.uniform(22, 40)}
         for n in range(stations)
     ]
     with tempfile.TemporaryDirectory() as folder:
-        settings = {"data_dir": folder, "web": {"listen": "127.0.0.1:0"}, "failures": {"down_after": "2h"}}
+        settings = {"data_dir": f"{folder}/data", "web": {"listen": "127.0.0.1:0"}, "failures": {"down_after": "2h"}}
         config = Config.model_validate(settings | {"stations": listed})
+        write_history(Path(folder), listed[1:], 1, NOW - 60)
         async with (
             open_daemon(config, ManualClock(NOW)) as daemon,
             serve_web(daemon) as url,
