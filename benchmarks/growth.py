@@ -33,10 +33,12 @@ from tests.support.daemon import daemon_on, write_config
 OUTAGES, FLAPS, FAILURES = 100, 1000, 0.03  # a year: of a station, of the feed, of a unit
 MOST_GROWTH = 1.5
 _MEASURED = """
-import pickle, resource, sys, time
+import pickle, sys, time
 work, began = pickle.load(sys.stdin.buffer), time.process_time()
 work()
-print(time.process_time() - began, resource.getrusage(0).ru_maxrss / 1024)
+# getrusage would give the parent's peak.
+peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1]
+print(time.process_time() - began, int(peak) / 1024)
 """
 
 

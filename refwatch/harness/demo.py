@@ -50,14 +50,14 @@ _TOKEN = "demo"  # it guards only simulated data, on loopback
 # Faults stop this long before today, so that the alerts on screen are about what the viewer sees happen.
 _CALM_S = 120 * DAY
 _TELEMETRY_S = 14 * DAY
-_ESTIMATE_EVERY_S = 90 * DAY  # each forecast of the past lengthens the wait for the dashboard
+_ESTIMATE_EVERY_S = 90 * DAY  # each forecast of the past lengthens the wait for the console
 _TRUE_CAUSES = {"hardware_failure": Cause.FAILURE, "power_cut": Cause.POWER, "link_cut": Cause.LINK}
 _HISTORY_RULES = Rules(down_after=7 * HOUR, failure_after=DAY, swap_within=7 * HOUR)
 
 
 @asynccontextmanager
 async def open_demo(data_dir: Path, listen: str) -> AsyncIterator[tuple[Daemon, Fleet, str]]:
-    """Yields the running daemon, the fleet that it watches, and the dashboard's URL."""
+    """Yields the running daemon, the fleet that it watches, and the console's URL."""
     via = _VIA
     for protocol, library in _OPTIONAL.items():
         if importlib.util.find_spec(library) is None:
