@@ -34,11 +34,19 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_history(
-    paths: Sequence[Path], hints: Hints, kind: str | None, until: float | None, now: float, *, strict: bool = False
+    paths: Sequence[Path],
+    hints: Hints,
+    kind: str | None,
+    until: float | None,
+    now: float,
+    *,
+    strict: bool = False,
+    lenient: bool = False,
 ) -> Found:
     """Read each file as what it is, and return its rows as they stood at `until`, or else now.
 
-    What is unusable is listed, or with `strict` refused. A table given by name is read whole or refused.
+    What is unusable is listed, or with `strict` refused. A table given by name is read whole or refused, or
+    with `lenient` listed as well.
     """
     if kind is not None and kind not in KINDS:
         raise InputError(f"--kind takes one of {', '.join(KINDS)}, not '{kind}'")
@@ -49,7 +57,12 @@ def read_history(
         if form := next((each for each in FORMATS if each.claims(file)), None):
             claimed[form].append((given, file.path))
         elif file.path is given:
-            _take(_table(file, kind, asked.hints), found, until, now)
+            try:
+                _take(_table(file, kind, asked.hints), found, until, now)
+            except InputError as error:
+                if not lenient:
+                    raise
+                found.leave_out(file.path, error)
         else:
             _take_from_folder(file, kind, found, asked)
     for form, files in claimed.items():

@@ -160,11 +160,16 @@ def add_window(db: sqlite3.Connection, plan: Maintenance, act: Act) -> Window:
     return window
 
 
+def pauses_of(db: sqlite3.Connection, station: str) -> list[Window]:
+    pauses = [window for window in windows(db) if window.plan.is_pause]
+    ids = register.ids_of(db, {name for window in pauses for name in window.plan.stations})
+    return [window for window in pauses if station in map(ids.get, window.plan.stations)]
+
+
 def pause(db: sqlite3.Connection, station: str, act: Act) -> Window:
     """Store and return a window that lasts until it is ended."""
     name = register.known_station(db, station)
-    paused = {each for window in windows(db) if window.plan.is_pause for each in window.plan.stations}
-    if name in register.ids_of(db, paused).values():
+    if pauses_of(db, name):
         raise InputError(f"{name} is paused already")
     window = _stored(db, Maintenance(act.time, UNTIL_RESUMED, frozenset([name])), act)
     actions.log(db, act, "pause", f"{window.id}: {name}")

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError, model_validator
+from pydantic import ValidationError, field_validator, model_validator
 
 from adapters.errors import InputError, StorageError
 from collector.record.plan import StationPlan
@@ -23,6 +23,7 @@ SECRET_KEYS = ("password", "privacy_password", "community")
 LEFT_OUT = "left-out-of-the-backup"
 _MOST_SOURCES = 10
 _ON_THE_NETWORK = re.compile(r"\s*(https?|ntrips?|tcp|tls|udp|snmp)://", re.IGNORECASE)
+_SECRET_IN_QUERY = re.compile(r"[?&;]\w*(pass(word|wd)?|pwd?|token|key|secret)=", re.IGNORECASE)
 
 Block = dict[str, Any]  # the keys of one [[stations]]
 
@@ -41,7 +42,16 @@ class ConsoleStation(Station):
                     raise ValueError(f"{key[:40]} names a file, which only the config may do")
                 if key == "url" and not _ON_THE_NETWORK.match(str(value)):
                     raise ValueError("url must be an address on the network; only the config may name a device")
+                if key == "url" and _SECRET_IN_QUERY.search(value):
+                    raise ValueError("url must not hold a password or a key, since it is shown and backed up")
         return block
+
+    @field_validator("id")
+    @classmethod
+    def _fits_in_a_url(cls, name: str) -> str:
+        if name in (".", ".."):
+            raise ValueError("must be more than dots")
+        return name
 
     def plan(self) -> StationPlan:
         return replace(super().plan(), from_console=True)

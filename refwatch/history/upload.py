@@ -40,7 +40,8 @@ def take(upload: Upload, config: Config, act: Act) -> dict[str, Any]:
 
     os.chdir(upload.folder)  # so that messages name the files as their owner does
     os.environ["XDG_CACHE_HOME"] = str(upload.folder / ".cache")
-    found = read_history(_unpacked(), upload.hints, None, upload.until, act.time)
+    paths = _unpacked()
+    found = read_history(paths, upload.hints, None, upload.until, act.time, lenient=len(paths) > 1)
     blocks = [_as_json(each) for each in new_stations(found.stations, config)]
     with_console_stations(config, console_stations.read(config.data_dir) + blocks)
     pending = PendingImport(found, config, act)

@@ -1,12 +1,15 @@
 """/api/v1: adding, editing and pausing stations."""
 
+import sqlite3
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from aiohttp import web
 
 from adapters.errors import InputError
 from adapters.storage import actions, orders
+from adapters.storage.actions import Act
 from collector.history.rows import listing
 from collector.record.station import Station
 from refwatch.config import console_stations
@@ -40,18 +43,16 @@ async def delete_station(request: web.Request) -> web.Response:
     if not own:
         raise failure(web.HTTPConflict, f"{name} was not added in the browser or by the API; retire it instead")
     await _change(request, "delete station", [name], lambda blocks: [b for b in blocks if b["id"].strip() not in own])
-    heard, plan = bool(station.installations) or len(station.keys) > 1, monitor.config.plan()
-    if not (heard and station.retired):
-        await perform(
-            request,
-            body,
-            lambda db, act: register.make(
-                db,
-                plan,
-                lambda db: register.retire(db, name, None, act.time) if heard else register.forget(db, name),
-                act,
-            ),
-        )
+    heard, retired = bool(station.installations) or len(station.keys) > 1, station.retired
+
+    def close_record(db: sqlite3.Connection, act: Act) -> None:
+        for window in orders.pauses_of(db, name):
+            orders.end_now(db, "maintenance", window.id or 0, act)
+        if not (heard and retired):
+            correction = register.retire(db, name, None, act.time) if heard else register.forget(db, name)
+            register.make(db, monitor.config.plan(), lambda db: correction, act)
+
+    await perform(request, body, close_record)
     return web.json_response({"id": name})
 
 
@@ -64,7 +65,7 @@ async def pause_station(request: web.Request) -> web.Response:
 
 
 async def add(request: web.Request, blocks: list[Block]) -> list[str]:
-    """Add all of them or none, and return their ids."""
+    """Add all of them or none, and return their ids. One that was deleted before goes back into service."""
     monitor, blocks = request.app[DAEMON].monitor, list(map(_without_nulls, blocks))
     names = [console_stations.checked(block).id for block in blocks]
 
@@ -77,7 +78,15 @@ async def add(request: web.Request, blocks: list[Block]) -> list[str]:
             taken.add(today.casefold())
         return old + [block | {"id": name} for block, name in zip(blocks, names, strict=True)]
 
+    def resume(db: sqlite3.Connection, act: Act) -> None:
+        plan = monitor.config.plan()
+        for name in retired:
+            register.make(db, plan, partial(register.resume, plan=plan, station=name, on=None, now=act.time), act)
+
+    retired = [each.id for each in map(monitor.record.station_named, names) if each and each.retired]
     await _change(request, "add station", names, extended)
+    if retired:
+        await perform(request, Noted(), resume)
     return names
 
 

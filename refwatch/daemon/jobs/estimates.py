@@ -76,7 +76,7 @@ class EstimateJob(Job):
             text = _degradation_text(trend, result)
             yield Condition("EstimateDegraded", {"group": group}, "warning", summary, text, level=trend.level)
         if result["target"] and result["target"]["verdict"] == "refuted":
-            text = f"{target_text(result)} {headline(result)} {_advice(result)}"
+            text = f"{target_text(result)} {headline(result)} {_advice(result)}".rstrip()
             yield Condition("BelowTarget", {"group": group}, "critical", f"{group} falls short of its target", text)
 
 
@@ -87,10 +87,10 @@ def _degradation_text(trend: Trend, result: dict[str, Any]) -> str:
         f"from {hours_text(drop.best)} to {hours_text(drop.lower)}."
         for drop in trend.drops
     ]
-    return " ".join([*sentences, headline(result), _advice(result)])
+    return " ".join([*sentences, headline(result), _advice(result)]).rstrip()
 
 
 def _advice(result: dict[str, Any]) -> str:
     if result["unconfirmed"]:
         return f"Unconfirmed failures: {result['unconfirmed']}. Check them with `refwatch outages --review` first."
-    return "Check that the stock of spares still suffices."
+    return "Check that the stock of spares still suffices." if result["forecast"]["units"] else ""

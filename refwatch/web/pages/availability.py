@@ -75,7 +75,10 @@ async def show_status(request: web.Request) -> web.Response:
     monitor, kept = request.app[DAEMON].monitor, request.app[STATUS_PAGES]
     if not monitor.config.web.public_status:
         raise failure(web.HTTPNotFound, "there is no public status page here")
-    states = {n: _PUBLIC_STATES[s] for n, s in shown_states(monitor.record).items() if s in _PUBLIC_STATES}
+    heard = {name for name, station in monitor.record.stations.items() if station.state.last_alive is not None}
+    states = {
+        n: _PUBLIC_STATES[s] for n, s in shown_states(monitor.record).items() if s in _PUBLIC_STATES and n in heard
+    }
     names, paging = paged(sorted(states, key=lambda name: (states[name] == "up", name)), request.query)
 
     async def bars() -> list[Any]:

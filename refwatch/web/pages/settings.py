@@ -7,18 +7,18 @@ from aiohttp import web
 
 from adapters.errors import InputError, SourceError
 from adapters.sources.base import SourceSettings
+from adapters.storage import orders
 from collector.record.station import Station
 from refwatch.config import console_stations
-from refwatch.config.console_stations import Block
+from refwatch.config.console_stations import Block, ConsoleStation
 from refwatch.daemon.probing import probe_once
 from refwatch.history.caster_list import block_for, list_mountpoints, why_unusable
-from refwatch.views.outages import maintenance_windows
 from refwatch.views.sources import address_of
 from refwatch.web import stations
 from refwatch.web.base import DAEMON, station_named
 from refwatch.web.operations import Noted, read_body
 from refwatch.web.pages.frame import framed, shown_state
-from refwatch.web.pages.station_form import SOURCE_TITLES, StationForm, shown
+from refwatch.web.pages.station_form import SOURCE_TITLES, StationForm, in_the_forms_words, shown
 from refwatch.web.rendering import link_to, page
 
 _LONGEST_TEST_S = 30.0
@@ -45,9 +45,7 @@ async def show_add(request: web.Request) -> web.Response:
 @routes.get("/settings")
 async def show_settings(request: web.Request) -> web.Response:
     monitor, station = request.app[DAEMON].monitor, station_named(request, request.query.get("id", ""))
-    now, record = monitor.clock.now(), monitor.record
-    windows = await monitor.read(lambda db: maintenance_windows(db, monitor.config, now))
-    pauses = [w for w in windows if w.plan.is_pause and station.id in map(record.roster.name, w.plan.stations)]
+    record, pauses = monitor.record, await monitor.read(lambda db: orders.pauses_of(db, station.id))
     block = await asyncio.to_thread(stations.stored_block, monitor, station)
     return await framed(
         request,
@@ -69,6 +67,7 @@ def _form(request: web.Request, block: Block) -> dict[str, Any]:
 @routes.post("/console/station")
 async def save_station(request: web.Request) -> web.Response:
     station, block = await _typed(request)
+    _checked(block)
     if station:
         await stations.edit(request, station, block)
     name = station.id if station else (await stations.add(request, [block]))[0]
@@ -82,10 +81,17 @@ async def try_sources(request: web.Request) -> web.Response:
         listed = (each for each in monitor.config.stations if monitor.record.station_named(each.id) is station)
         sources = [source for each in listed for source in each.sources]
     else:
-        sources = console_stations.checked({"id": "test", "sources": block["sources"]}).sources
+        sources = _checked({"id": "test", "sources": block["sources"]}).sources
     if not sources:
         raise InputError("there is no address to test")
     return page(request, "tested.html", results=await asyncio.gather(*map(_tried, sources)))
+
+
+def _checked(block: Block) -> ConsoleStation:
+    try:
+        return console_stations.checked(block)
+    except InputError as error:
+        raise in_the_forms_words(error) from None
 
 
 async def _typed(request: web.Request) -> tuple[Station | None, Block]:

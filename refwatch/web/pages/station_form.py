@@ -1,5 +1,7 @@
 """From the form for a station to its block, and back."""
 
+import re
+
 from adapters.errors import InputError
 from adapters.settings import Table
 from adapters.sources import SOURCES, with_scheme
@@ -17,8 +19,14 @@ SOURCE_TITLES = {
     "nmea": "NMEA stream",
     "snmp": "SNMP",
 }
+_LABELS = {"url": "address", "id": "name", "in_service_since": "in service since"}
 _OF_THE_STATION = ("model", "serial", "group", "in_service_since", "latitude", "longitude")
 _OF_A_SOURCE = ("type", "url", "username", "verify_tls", "legacy_tls", "headers", *SECRET_KEYS)
+
+
+def in_the_forms_words(error: InputError) -> InputError:
+    text = re.sub(r"sources\[(\d+)\]\.?", r"source \1 ", str(error)).replace(" :", ":")
+    return InputError(re.sub(r"\b(url|id|in_service_since)\b", lambda match: _LABELS[match[0]], text))
 
 
 class SourceForm(Table):

@@ -40,10 +40,10 @@ async function send(path, method, body) {
   return response;
 }
 
-function effectOf({ summary, effect: { before, after } }) {
+function effectOf({ summary, effect: { before, after } }, title) {
   const years = (sums) => (sums.hours / 8766).toFixed(1);
   return [
-    `${summary[0].toUpperCase()}${summary.slice(1)}?`,
+    `${title || summary[0].toUpperCase() + summary.slice(1)}?`,
     "",
     `Years of service: ${years(before)} now, ${years(after)} then.`,
     `Failures: ${before.failures} now, ${after.failures} then.`,
@@ -62,7 +62,7 @@ async function act(form, submitter) {
   if (question && !confirm(question)) return;
   if ("preview" in form.dataset) {
     const trial = await send(call, method, { ...body, dry_run: true });
-    if (!confirm(effectOf(await trial.json()))) return;
+    if (!confirm(effectOf(await trial.json(), form.dataset.preview))) return;
   }
   const answer = await (await send(call, method, body)).json();
   if (goTo ?? answer.go_to) return location.assign(goTo ?? answer.go_to);

@@ -78,6 +78,8 @@ async def test_a_restore_on_a_new_host_brings_the_stations_back(daemon, tmp_path
         ({"sources": [{"type": "command", "command": ["true"]}]}, 400, "unknown type"),
         ({"sources": [{"type": "leica", "url": "http://127.0.0.1:9", "interval": "1h"}]}, 400, "down_after"),
         ({"sources": "none"}, 400, "must be a list"),
+        ({"sources": [{"type": "leica", "url": "http://127.0.0.1:9/?api_key=1"}]}, 400, "must not hold a password"),
+        ({"id": ".."}, 400, "more than dots"),
         ({"latitude": 91}, 400, "latitude"),
         ({"id": None}, 400, "id: is required"),
         ({"id": "a"}, 409, "already"),
@@ -159,6 +161,22 @@ async def test_deleting_retires_a_station_that_was_heard_and_forgets_one_that_wa
     assert "s3cret" not in (tmp_path / "data/stations.json").read_text()
 
 
+@pytest.mark.parametrize("name", ["A", "TYPO"])
+async def test_a_station_that_is_paused_deleted_and_added_again_is_watched(daemon, receiver, name):
+    await call(daemon, "POST", "api/v1/stations", {"id": "TYPO"})
+    await call(daemon, "POST", f"api/v1/stations/{name}/pause")
+    await call(daemon, "DELETE", f"api/v1/stations/{name}")
+    await run_for(daemon, 10 * MINUTE)
+    assert (await call(daemon, "POST", "api/v1/stations", {"id": name, "sources": [receiver["block"]]}))[0] == 200
+    await run_for(daemon, 2 * MINUTE)
+    assert (await states(daemon))[name] == "up"
+
+
+async def test_the_form_names_a_mistake_by_its_label(daemon):
+    _, answer = await call(daemon, "POST", "console/station", {"id": "B", "sources": {"0": {"url": "a b"}}})
+    assert answer["error"].startswith("source 1 address: must be a URL")
+
+
 async def test_a_half_edited_config_does_not_stand_in_the_way(daemon, tmp_path):
     (tmp_path / "refwatch.toml").write_text("[[stations")
     assert (await call(daemon, "POST", "api/v1/stations", {"id": "B"}))[0] == 200
@@ -169,7 +187,7 @@ async def test_its_page_gives_each_sources_address_and_last_error(daemon, http_s
         return web.Response(status=404)
 
     url = await http_server(lost)
-    source = {"type": "http", "url": f"{url}/status?key=hush", "fields": {"voltage_v": "volts"}}
+    source = {"type": "http", "url": f"{url}/hush", "fields": {"voltage_v": "volts"}}
     await call(daemon, "POST", "api/v1/stations", {"id": "B", "sources": [source]})
     await run_for(daemon, MINUTE)
     card = (await fetch(f"{daemon.url}/station?id=B"))[1].partition('id="sources"')[2].partition("</section>")[0]

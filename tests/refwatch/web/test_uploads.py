@@ -51,6 +51,12 @@ async def test_a_zip_of_logs_lists_what_was_left_out_and_places_the_station_unti
     assert (await get_json(f"{daemon.url}/api/v1/stations/alfa"))["position"] is None
 
 
+async def test_a_stray_file_among_others_is_left_out(daemon):
+    status, preview = await send(daemon, {"alfa.log": LOG.encode(), "x.pdf": b"%PDF-1.4", "empty.csv": b"\n"})
+    left_out = preview.partition("What was left out")[2]
+    assert (status, "x.pdf" in left_out, "empty.csv" in left_out, "LEICA GR50" in left_out) == (200, True, True, True)
+
+
 async def test_an_error_names_the_field_that_settles_it_and_not_a_flag(daemon):
     files = {"units.csv": b"station,model,start\nA,M,01/02/2020\n"}
     status, error = await send(daemon, files)
