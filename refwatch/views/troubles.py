@@ -34,7 +34,7 @@ class Reason(NamedTuple):
 class Visit(NamedTuple):
     station: str
     reasons: list[Reason]  # the gravest first
-    unit: Document | None  # as `latest_units` gives it
+    unit: Document | None  # as `assessed_units` gives it
 
 
 def began(alert: Alert, record: Record, problems: Iterable[Problem]) -> float:

@@ -16,7 +16,12 @@ _WARNINGS = ("ParameterDrift", "ExcursionForecast", "LimitExceeded")
 
 def latest_units(db: sqlite3.Connection, now: float) -> list[Document]:
     """Return the ranking by the risks of the daemon's latest run."""
-    return ranked_units(db, [unit for run in results.latest(db, UNITS) for unit in run.body["units"]], now)
+    return ranked_units(db, assessed_units(db), now)
+
+
+def assessed_units(db: sqlite3.Connection) -> list[Document]:
+    """Return the units of the daemon's latest run, riskiest first and without reasons."""
+    return sorted((unit for run in results.latest(db, UNITS) for unit in run.body["units"]), key=lambda u: -u["risk"])
 
 
 def ranked_units(db: sqlite3.Connection, units: list[Document], now: float) -> list[Document]:

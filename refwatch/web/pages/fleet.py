@@ -1,22 +1,20 @@
 """The front page."""
 
 import asyncio
-import sqlite3
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from aiohttp import web
 
-from adapters.storage import results
 from collector.alerts.book import Alert
 from collector.clock import DAY
-from refwatch.analysis.estimates import UNITS
 from refwatch.daemon.monitor import Monitor
 from refwatch.views import Document
 from refwatch.views.availability import Presence, presences
 from refwatch.views.positions import learnt, positions
 from refwatch.views.results import fleet_total, latest_estimates
 from refwatch.views.troubles import by_station
+from refwatch.views.units import assessed_units
 from refwatch.web.base import DAEMON, IMPORTED, deliveries
 from refwatch.web.day_bar import day_bar
 from refwatch.web.pages.fleet_table import group_troubles, table
@@ -34,11 +32,11 @@ routes = web.RouteTableDef()
 async def show_fleet(request: web.Request) -> web.Response:
     daemon = request.app[DAEMON]
     monitor, record = daemon.monitor, daemon.monitor.record
-    estimates, total, ages, known = await monitor.read(
-        lambda db: (latest_estimates(db), fleet_total(db), _ages(db), learnt(db))
+    estimates, total, units, known = await monitor.read(
+        lambda db: (latest_estimates(db), fleet_total(db), assessed_units(db), learnt(db))
     )
     states, warnings = shown_states(record), by_station(monitor.alerts.firing)
-    listed = table(record, states, warnings, ages, request.query)
+    listed = table(record, states, warnings, {unit["station"]: unit["age_hours"] for unit in units}, request.query)
     estimates = troubled_first(monitor, estimates, states)
     recent = await recent_presences(request, [row["id"] for row in listed["rows"]])
     return await framed(
@@ -74,10 +72,6 @@ def troubled_first(monitor: Monitor, estimates: list[Document], states: Mapping[
         estimates,
         key=lambda each: (each["group"] not in alerted, troubles.get(each["group"], len(URGENCY)), -each["units"]),
     )
-
-
-def _ages(db: sqlite3.Connection) -> dict[str, float]:
-    return {unit["station"]: unit["age_hours"] for run in results.latest(db, UNITS) for unit in run.body["units"]}
 
 
 def _urgent(monitor: Monitor) -> list[tuple[list[Document], int]]:

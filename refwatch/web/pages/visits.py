@@ -4,7 +4,7 @@ from aiohttp import web
 
 from refwatch.views.results import fleet_total, latest_estimates
 from refwatch.views.troubles import visits
-from refwatch.views.units import latest_units
+from refwatch.views.units import assessed_units
 from refwatch.web.base import DAEMON
 from refwatch.web.pages.fleet import troubled_first
 from refwatch.web.pages.frame import framed, paged, shown_states
@@ -15,10 +15,8 @@ routes = web.RouteTableDef()
 @routes.get("/visits")
 async def show_visits(request: web.Request) -> web.Response:
     monitor = request.app[DAEMON].monitor
-    now, record = monitor.clock.now(), monitor.record
-    units, estimates, total = await monitor.read(
-        lambda db: (latest_units(db, now), latest_estimates(db), fleet_total(db))
-    )
+    record = monitor.record
+    units, estimates, total = await monitor.read(lambda db: (assessed_units(db), latest_estimates(db), fleet_total(db)))
     shown, paging = paged(visits(record, monitor.alerts.firing, monitor.problems.open, units), request.query)
     states = shown_states(record)
     forecasts = {e["group"]: e["forecast"] for e in troubled_first(monitor, estimates, states) if e.get("forecast")}
