@@ -1,6 +1,7 @@
 """Starts programs as users do, and reads their cost from outside."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,9 @@ import psutil
 from simulators.site import free_port
 from tests.support.daemon import AUTH, TOKEN, write_config
 
+# An installed program has its bytecode, and does not spend memory on compiling.
+_AS_INSTALLED = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+
 
 @contextmanager
 def scratch():
@@ -24,7 +28,9 @@ def scratch():
 @contextmanager
 def running(command, folder):
     with (folder / "log").open("a") as log:
-        process = psutil.Popen(list(map(str, command)), cwd=folder, stdout=log, stderr=subprocess.STDOUT)
+        process = psutil.Popen(
+            list(map(str, command)), cwd=folder, stdout=log, stderr=subprocess.STDOUT, env=_AS_INSTALLED
+        )
     try:
         yield process
         assert process.poll() is None, (folder / "log").read_text()[-2000:]

@@ -7,10 +7,8 @@ daemon's memory between runs an hour apart.
 import asyncio
 import os
 import pickle
-import signal
 import subprocess
 import sys
-import traceback
 from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, TypeVar
@@ -71,7 +69,7 @@ class Worker:
 def _start() -> subprocess.Popen[bytes]:
     # -P keeps the current folder off its path. Our arrays are too small to gain from BLAS threads.
     environment = {"OPENBLAS_NUM_THREADS": "1"} | os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    command = [sys.executable, "-P", "-m", __name__]
+    command = [sys.executable, "-P", "-m", f"{__name__}_loop"]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
 
@@ -84,24 +82,3 @@ def _ask(process: subprocess.Popen[bytes], work: Callable[[], Any]) -> Any:
         return pickle.load(process.stdout)
     except (OSError, EOFError, ValueError, pickle.UnpicklingError):
         raise RunError("the worker process ended in the middle of a job; is the host out of memory?") from None
-
-
-def _serve() -> None:
-    """Run each pickled call from standard input and write back its result, until the pipe closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches the whole group, and the daemon decides
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            work = pickle.load(sys.stdin.buffer)
-            try:
-                answer = False, work()
-            except Exception as error:
-                error.add_note(traceback.format_exc())
-                answer = True, error
-            answers.write(pickle.dumps(answer))
-            answers.flush()
-    os._exit(0)  # an ordinary exit would try the broken pipe again
-
-
-if __name__ == "__main__":
-    _serve()
