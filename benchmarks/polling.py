@@ -74,6 +74,9 @@ def main(count, seconds, warm_up, real):
         cpu, memory = watch(processes, seconds)
         ended = time.time()
         asked = [sum(began <= moment <= ended for moment, *_ in requests()) for _, requests in served]
+    for name, requests in zip(programs, asked, strict=True):
+        if not requests:
+            raise SystemExit(f"{name} got no reply in that time; the machine is overloaded, so give fewer --targets")
     result = {
         name: {
             "requests": asked[n],

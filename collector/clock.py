@@ -1,8 +1,11 @@
 """Time as the rest of the program sees it: seconds since 1970 in UTC, from a clock that tests replace."""
 
-import asyncio
 import time
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # the worker process never sleeps, and is smaller without it
+    import asyncio
 
 HOUR = 3600.0
 DAY = 24 * HOUR
@@ -17,6 +20,8 @@ class Clock:
         return time.monotonic()
 
     async def sleep(self, seconds: float) -> None:
+        import asyncio
+
         await asyncio.sleep(seconds)
 
 
@@ -35,6 +40,8 @@ class ManualClock(Clock):
         return self._elapsed
 
     async def sleep(self, seconds: float) -> None:
+        import asyncio
+
         woken = asyncio.get_running_loop().create_future()
         self._sleepers.append((self._elapsed + seconds, woken))
         await woken
