@@ -117,7 +117,7 @@ def _review(db: sqlite3.Connection, fleet: Fleet, now: float) -> None:
 
 
 async def tell_story(daemon: Daemon, fleet: Fleet, url: str) -> None:
-    log.info("The dashboard is at %s; to act on it, log in with the token '%s'.", url, _TOKEN)
+    log.info("The console is at %s; to act on it, log in with the token '%s'.", url, _TOKEN)
     config = daemon.monitor.config.data_dir / "refwatch.toml"
     log.info("Commands reach it from any folder without a refwatch.toml, or else with --config %s", config)
     log.info("Here, 6 s of silence is an outage and 20 s a failure.")
