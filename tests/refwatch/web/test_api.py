@@ -126,7 +126,7 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         served = {(route.method, route.resource.canonical) for route in application(daemon).router.routes()}
         assert set(described) == {(m, path) for m, path in served if path.startswith("/api/") and m != "HEAD"}
 
-        ids = {"stations": ODD, "outages": f"{ODD}-1", "analyses": "network", "silences": "1", "maintenance": "1"}
+        ids = {"stations": ODD, "outages": f"{ODD}-1", "analyses": "network", "silences": "1", "maintenance": "2"}
         ids["corrections"] = "2"
         ids["alerts"] = daemon.monitor.alerts.firing[0].fingerprint
         bodies = {
@@ -166,6 +166,7 @@ async def test_the_openapi_document_is_held_to_the_real_routes_and_answers(tmp_p
         "correct",
         "edit station",
         "delete station",
+        "end maintenance",  # its pause
         "correct",
         "end silence",
         "end maintenance",
