@@ -60,7 +60,10 @@ class Body:
             if number > MAX_EPOCHS:
                 raise Damaged(f"it has more than the limit of {MAX_EPOCHS:,} epochs")
             if not line.strip():
-                list(islice(lines, rows if preamble.compact else 0))  # there, no change means the same epoch again
+                if preamble.compact:  # there, no change means the same epoch again
+                    repeated = list(islice(lines, rows))
+                    if line and not repeated:  # the file stops in the blanks that open an epoch's line
+                        raise Damaged(CUT)
                 continue
             if preamble.compact:
                 if line.startswith(b"&") and not old:  # a line that the format keeps for later use

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import math
+import re
 import zipfile
 from datetime import UTC, datetime, timedelta
 
@@ -110,7 +111,11 @@ def lzw(content):
 
 
 WRAPPINGS = {"": bytes, ".gz": gzip.compress, ".bz2": bz2.compress, ".Z": lzw, ".zip": zipped}
-compact = hatanaka.rnx2crx
+
+
+def compact(content):
+    """Hatanaka's form, with a fixed stamp in place of the time of packing, so that every run gets the same bytes."""
+    return re.sub(rb"\d\d-\w{3}-\d\d \d\d:\d\d", b"01-Mar-24 01:00", hatanaka.rnx2crx(content), count=1)
 
 
 def write_days(folder, station, days, hours=range(24), version=3.04, interval=3600, wrapping="", **unit):

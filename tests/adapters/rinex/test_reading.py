@@ -140,6 +140,15 @@ def test_a_cut_file_is_named(saved, pack, wrap):
             read(path)
 
 
+@pytest.mark.parametrize("version", [2.11, 3.04])
+def test_a_hatanaka_file_cut_anywhere_inside_an_epoch_is_named(saved, version):
+    before, whole = (rinex.compact(observations(seconds, version)) for seconds in ([0, 30], [0, 30, 60]))
+    for size in range(len(before) + 1, len(whole)):
+        with pytest.raises(BadFile, match="cut short"):
+            read_epochs(saved(whole[:size]))
+    assert read_epochs(saved(whole[: len(before)])).count == 2
+
+
 @pytest.mark.parametrize(
     ("content", "reason"),
     [
