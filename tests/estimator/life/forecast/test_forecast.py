@@ -186,6 +186,13 @@ def test_units_that_are_dead_on_arrival_take_a_spare_each_and_tell_of_no_rate(di
     assert (sound.stock <= found.stock <= sound.stock * 20 / 17 + 1, found.rests_on) == (True, "assumption")
 
 
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("hours", [0.1, 3, 24])
+def test_one_or_two_failures_on_the_first_day_are_never_the_rule(count, hours):
+    sound = forecast(Spell(hours, count=count))
+    assert forecast(Spell(hours, failed=True, count=count), Spell(hours, count=count)).stock <= 2 * sound.stock + 1
+
+
 def test_lives_of_a_few_hours_are_still_lives():
     lives = [Spell(hours, failed=True) for hours in range(5, 15)]
     found = forecast(*lives, Spell(1, count=4), spares_horizon_hours=100)
