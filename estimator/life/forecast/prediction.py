@@ -72,7 +72,8 @@ def summed(groups: Sequence[Demands]) -> Demands:
 def _dead_on_arrival(fleet: Fleet) -> NDArray[np.bool_]:
     """Mark the failures at age 0, and those on the first day unless they are the rule. They tell of no rate."""
     early = fleet.failed & (fleet.exit <= DAY_HOURS)
-    is_rule = fleet.count @ early >= max(_TELLING_FAILURES, fleet.count @ (fleet.entry <= DAY_HOURS) / 2)
+    new = float(fleet.count @ (fleet.entry <= DAY_HOURS))
+    is_rule = fleet.count @ early >= max(_TELLING_FAILURES, new / 2)
     return np.asarray(early & (fleet.exit == 0) if is_rule else early)
 
 
