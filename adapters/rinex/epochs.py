@@ -62,7 +62,7 @@ class Body:
             if not line.strip():
                 if preamble.compact:  # there, no change means the same epoch again
                     repeated = list(islice(lines, rows))
-                    if line and not repeated:  # the file stops in the blanks that open an epoch's line
+                    if line and rows and not repeated:  # the file stops in the blanks that open an epoch's line
                         raise Damaged(CUT)
                 continue
             if preamble.compact:

@@ -149,6 +149,12 @@ def test_a_hatanaka_file_cut_anywhere_inside_an_epoch_is_named(saved, version):
     assert read_epochs(saved(whole[: len(before)])).count == 2
 
 
+@pytest.mark.parametrize("version", [2.11, 3.04])
+def test_a_line_of_spaces_before_a_hatanaka_files_first_epoch_is_ignored(saved, version):
+    content = rinex.compact(observations([0, 30, 60], version)).replace(b"END OF HEADER\n", b"END OF HEADER\n  \n")
+    assert read_epochs(saved(content)).count == 3
+
+
 @pytest.mark.parametrize(
     ("content", "reason"),
     [
