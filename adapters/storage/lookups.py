@@ -83,9 +83,10 @@ def recently_judged(db: sqlite3.Connection, limit: int) -> list[Outage]:
 
 
 def silent_with(db: sqlite3.Connection, outage: Outage, within: float) -> list[str]:
-    """The other stations that fell silent at about the same time."""
+    """The other stations that fell silent at about the same time, or in the cut that explains it."""
     query = "SELECT DISTINCT station FROM outages WHERE start BETWEEN ? AND ?"
-    register, keys = read_register(db), db.execute(query, (outage.start - within, outage.start + within))
+    first, last = outage.evidence.others_left or (outage.start, outage.start)
+    register, keys = read_register(db), db.execute(query, (first - within, last + within))
     return sorted({name for (key,) in keys if (name := register.name_of(key)) and name != outage.station})
 
 

@@ -65,6 +65,11 @@ def _resolution(before: Count, after: Count) -> float:
     return min(before.resolution, after.resolution)
 
 
+def _doubt(before: Count, after: Count) -> float:
+    """By how much a counter of hours or days may misstate the time that it lost."""
+    return step if (step := _resolution(before, after)) > _MINUTE else 0.0
+
+
 def _lost(before: Count, after: Count) -> float:
     return (after.time - before.time) - (after.uptime_s - before.uptime_s)
 
@@ -100,7 +105,8 @@ def stopped_only_in(before: Counts, after: Counts, spans: list[Interval], slack:
         booted = new.time - new.uptime_s
         if any(start <= booted <= end + slack + new.resolution for start, end in spans):
             return True
-        if not was_reset(old, new) and 0 <= _lost(old, new) <= length(spans) + slack * len(spans):
+        longest = length(spans) + slack * len(spans) + _doubt(old, new)
+        if not was_reset(old, new) and 0 <= _lost(old, new) <= longest:
             return True
     return False
 
@@ -130,5 +136,4 @@ def _partial(before: Count, after: Count, start: float, end: float) -> Proof:
         return Proof("reset", min(gap, max(0.0, end - booted)))
     # A cumulative counter stands still while the unit is off. One that leapt either way is another unit's.
     lost = _lost(before, after)
-    doubt = step if (step := _resolution(before, after)) > _MINUTE else 0.0
-    return Proof("stalled", max(0.0, gap - lost - doubt) if lost >= 0 else 0.0)
+    return Proof("stalled", max(0.0, gap - lost - _doubt(before, after)) if lost >= 0 else 0.0)

@@ -65,13 +65,15 @@ class Evidence:
     slept_by_plan: bool = False  # a daily window explains why its counter did not run through the gap
     stops_nightly: bool = False  # it has been going off and coming back by itself, so a reset proves nothing
     continued: bool = False  # a report of a failure ended it, and is the next outage
-    back_with_others: bool = False  # other stations fell silent and came back with it
+    back_with_others: bool = False  # a cut that other stations shared explains it
     judged_blind: bool = False  # the operator's verdict was given while the station could not be seen
     outlasted: bool = False  # it has been excused for longer than `failure_after`
     pauses: list[Pause] = field(default_factory=list)
     amendment: Amendment | None = None
     unwatched_s: float = 0.0
     files: Coverage | None = None
+    voltage_v: float | None = None  # as it fell silent; None before format 3
+    others_left: Interval | None = None  # with `back_with_others`: when the first and last of them fell silent
 
     @property
     def unwatched(self) -> list[Interval]:
@@ -132,6 +134,11 @@ class Outage:
     def overruled(self) -> bool:
         """Whether an operator has said that it is no failure."""
         return self.operator_cause not in (None, Cause.FAILURE)
+
+    @property
+    def is_mere_silence(self) -> bool:
+        """Whether the record infers a failure from nothing but its length."""
+        return self.automatic_cause is Cause.FAILURE and not (self.evidence.reported or self.evidence.swapped)
 
     @property
     def needs_review(self) -> bool:
@@ -247,7 +254,7 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
         return excuse or (Cause.UNKNOWN, "back, with an uptime counter too coarse to say why")
     if _unproven(outage, evidence.watched_s) > rules.failure_after and not evidence.slept_by_plan:
         if evidence.back_with_others:
-            return Cause.UNKNOWN, "fell silent and came back together with other stations"
+            return Cause.UNKNOWN, "back, after a cut that other stations shared"
         if evidence.continued:
             return Cause.UNKNOWN, "silent until a failure was reported, which is the next outage"
         if _hidden_by_nights(outage):

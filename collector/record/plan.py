@@ -18,6 +18,11 @@ class Rules:
     failure_after: float = DAY
     swap_within: float = 2 * HOUR
 
+    @property
+    def together_within(self) -> float:
+        """How far apart stations may fall silent, and come back, in one cut. A storm takes hours to cross a network."""
+        return max(2 * self.down_after, self.failure_after / 12)
+
 
 @dataclass(frozen=True, slots=True)
 class StationPlan:

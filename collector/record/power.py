@@ -1,11 +1,12 @@
 """Whether a station was low on power when it fell silent."""
 
+from statistics import median
 from typing import Any
 
 from collector.clock import DAY, HOUR
 from collector.reading import Reading
 from collector.record import latest
-from collector.record.outage import Cause
+from collector.record.outage import Cause, Outage
 from collector.record.station import Station
 
 # A receiver stops at its lower limit, so its last reading is usually a little above it.
@@ -13,6 +14,8 @@ _LOW_VOLTAGE_MARGIN = 1.05
 _LONGEST_BACKUP_S = 7 * DAY  # a battery that lasts longer is being charged
 _SLOWEST_RHYTHM_S = HOUR
 _NIGHTS = 3
+_LOW_FOR_BEDTIME = 0.97  # of the usual voltage: 0.4 V at 12 V, which is about a third of a lead battery's charge
+_USUAL_SINCE_S = 8 * DAY
 
 
 def note_supply(station: Station, source: str, on_battery: bool, time: float) -> None:
@@ -36,14 +39,31 @@ def was_low(station: Station, time: float) -> bool:
     # A clock that resumes where it stopped puts the first message after a flat battery at the start of the silence.
     if last and last.evidence.low_power and time - last.start <= station.rules.down_after < heard_at - time:
         return True
-    values = {name: _fresh(station, name, time) for name in ("voltage_v", "on_battery")}
-    return is_low(station, Reading(station.id, **values), time)
+    volts = voltage(station, time)
+    reading = Reading(station.id, voltage_v=volts, on_battery=_fresh(station, "on_battery", time))
+    return is_low(station, reading, time) or (volts is not None and _is_low_for_bedtime(station, volts, time))
 
 
-def stops_nightly(station: Station, time: float) -> bool:
-    """Whether the station lost its power for under a day on at least two of the three days before this time."""
-    cuts = (o for o in station.outages if o.cause is Cause.POWER and o.end is not None and o.end - o.start < DAY)
-    return len({int((time - o.start) // DAY) for o in cuts if 0 <= time - o.start < _NIGHTS * DAY}) >= _NIGHTS - 1
+def voltage(station: Station, time: float) -> float | None:
+    """Return the station's voltage, if it was still fresh at this time."""
+    volts: float | None = _fresh(station, "voltage_v", time)
+    return volts
+
+
+def stops_nightly(station: Station, outage: Outage) -> bool:
+    """Whether the station lost its power for under a day on two of the three days before this outage or after it."""
+    cuts = [o.start for o in station.outages if o.cause is Cause.POWER and o.end is not None and o.end - o.start < DAY]
+    before = {(outage.start - start) // DAY for start in cuts}
+    after = set() if outage.end is None else {(start - outage.end) // DAY for start in cuts}
+    return sum(0 <= day < _NIGHTS for day in (*before, *after)) >= _NIGHTS - 1
+
+
+def failures_explained(station: Station, cut: Outage) -> list[Outage]:
+    """Return the inferred failures just before this outage, if it shows that the site had begun to run flat."""
+    if cut.cause is not Cause.POWER:
+        return []
+    recent = (o for o in station.outages if o.end is not None and 0 <= cut.start - o.end < _NIGHTS * DAY)
+    return [outage for outage in recent if outage.is_mere_silence and stops_nightly(station, outage)]
 
 
 def is_low(station: Station, reading: Reading, time: float) -> bool:
@@ -57,6 +77,15 @@ def is_low(station: Station, reading: Reading, time: float) -> bool:
     if state.mains:
         return lasted <= _LONGEST_BACKUP_S
     return reading.voltage_v is None and lasted <= DAY
+
+
+def _is_low_for_bedtime(station: Station, volts: float, time: float) -> bool:
+    """Whether the station goes off by plan with less in its battery than usual. It may run flat before it wakes."""
+    if not station.in_maintenance(time + station.rules.down_after):
+        return False
+    nights = (o.evidence for o in station.outages if o.cause is Cause.MAINTENANCE and time - o.start < _USUAL_SINCE_S)
+    usual = [night.voltage_v for night in nights if night.voltage_v is not None]
+    return len(usual) >= _NIGHTS and volts < _LOW_FOR_BEDTIME * median(usual)
 
 
 def _fresh(station: Station, name: str, time: float) -> Any:

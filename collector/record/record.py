@@ -49,12 +49,13 @@ class Record:
         self.plan = plan
         self.last_tick = clock.now()
         self.blindness = Blindness(checkpoint.blind_periods)
-        self.timeline = Timeline(self.blindness)
         self.doubtful_paths: set[str] = set()  # where a mass silence may be under way
         self.roster = Roster(Station(state, plan, state.id) for state in checkpoint.stations)
         self.stations = self.roster.stations
+        self.timeline = Timeline(self.blindness, self.stations.values())
         self._restore(checkpoint)
         self.configure(plan)
+        self.timeline.shared_cuts.recall(self.last_tick)
 
     def configure(self, plan: Plan) -> None:
         now = self.now()

@@ -4,6 +4,7 @@ Four questions are asked of a message, each in a file of its own: when did it ha
 (`life`), which unit is it of (`units`, `serials`), and what does its counter prove (`counter`).
 """
 
+from collections.abc import Collection
 from copy import deepcopy
 from dataclasses import replace
 
@@ -18,7 +19,7 @@ from collector.record.coverage import Coverage, covered
 from collector.record.installation import Stint
 from collector.record.maintenance import during
 from collector.record.outage import Amendment, Cause, Evidence, Outage, judge
-from collector.record.returns import Returns
+from collector.record.shared_cuts import SharedCuts
 from collector.record.stamps import TIME_RESOLUTION_S
 from collector.record.station import RECENT, Station
 
@@ -27,11 +28,11 @@ _SETTLING_S = HOUR
 
 
 class Timeline:
-    def __init__(self, blindness: Blindness) -> None:
+    def __init__(self, blindness: Blindness, fleet: Collection[Station] = ()) -> None:
         self.blindness = blindness
         self.changes = Changes()
         self.whereabouts = serials.Whereabouts()
-        self._returns = Returns()
+        self.shared_cuts = SharedCuts(fleet)
         self.found_failures: list[Outage] = []  # for the alerts to collect
         self.revision = 0  # rises whenever the estimates would change by more than the passing hours
 
@@ -248,14 +249,22 @@ class Timeline:
         station.open_outage = None
         self._judge(station, outage, now, changed=True)
         station.keep(outage)
-        for other, shared in self._returns.note(station, outage):
-            shared.evidence.back_with_others = True
-            self._judge(other, shared, now, changed=True)
+        self._look_back(station, outage, now)
         if swapped and outage.overruled and outage.operator_cause not in (Cause.REPLACED, Cause.MAINTENANCE):
             # The verdict answered the silence, and knew of no swap.
             swap = station.new_outage(outage.end, outage.end, Evidence(swapped=True))
             self._judge(station, swap, now, changed=True)
             station.keep(swap)
+
+    def _look_back(self, station: Station, ended: Outage, now: float) -> None:
+        """Take back the failures that an outage explains now that it has ended: as a shared cut, or a flat battery."""
+        for other, outage in self.shared_cuts.note(station, ended, now):
+            self._judge(other, outage, now, changed=True)
+        if self.shared_cuts.explain(station, ended):
+            self._judge(station, ended, now, changed=True)
+        for outage in power.failures_explained(station, ended):
+            outage.evidence.stops_nightly = True
+            self._judge(station, outage, now, changed=True)
 
     @staticmethod
     def _restarted(station: Station, source: str, count: Count | None) -> bool:
@@ -281,9 +290,10 @@ class Timeline:
 
     def _open(self, station: Station, start: float) -> Outage:
         evidence = Evidence(station.paths, dict(station.state.counts), low_power=power.was_low(station, start))
-        evidence.down_after, evidence.stops_nightly = station.rules.down_after, power.stops_nightly(station, start)
+        evidence.down_after, evidence.voltage_v = station.rules.down_after, power.voltage(station, start)
         evidence.files = Coverage(only_source=True) if station.has_only_files else None
         station.open_outage = station.new_outage(start, None, evidence)
+        evidence.stops_nightly = power.stops_nightly(station, station.open_outage)
         self.changes.stations[station.id] = station.state
         return station.open_outage
 
@@ -332,6 +342,8 @@ class Timeline:
             if source not in evidence.counts_after or (old and kept_running(old, count, outage.end - outage.start)):
                 evidence.counts_after[source] = count
                 self._judge(station, outage, now, changed=True)
+                if self.shared_cuts.explain(station, outage):
+                    self._judge(station, outage, now, changed=True)
 
     def _fill(self, station: Station, source: str, reading: Reading, time: float, now: float) -> None:
         """Shorten or split the past outage that a late reading falls in."""
@@ -361,7 +373,7 @@ class Timeline:
             self._judge(station, earlier, now, changed=True)
         if later:
             later.evidence.counts_before |= count
-            later.evidence.low_power = power.is_low(station, reading, time)
+            later.evidence.low_power, later.evidence.voltage_v = power.is_low(station, reading, time), reading.voltage_v
             self._judge(station, later, now, changed=True)
 
     def _failure_reported(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:

@@ -100,6 +100,13 @@ def test_nor_does_a_cumulative_counter_that_stood_still_for_those_nights(stood_s
     assert net.meet(uptime_s=net.uptime("A") - stood_still + 1).causes == [cause]
 
 
+@pytest.mark.parametrize(("days_counted", "cause"), [(2, "restart"), (1, "failure")])
+def test_a_counter_of_days_may_overstate_that_standstill_by_a_day(days_counted, cause):
+    net = Network(plan=Plan(maintenance=(Maintenance(T0 + 2 * HOUR, T0 + 6 * HOUR, every="day"),)))
+    net.start(uptime_s=10 * DAY).silence(3 * DAY + 11 * HOUR)  # 16 hours of it are nights
+    assert net.meet(uptime_s=(10 + days_counted) * DAY).causes == [cause]
+
+
 @pytest.mark.parametrize(("over", "queue"), [(0, []), (1, ["A-1.all"])])
 def test_a_mass_silence_past_failure_after_is_one_item(over, queue):
     net = storm()
@@ -147,20 +154,6 @@ def test_a_station_that_stays_away_when_the_others_are_back_is_judged_from_then(
     assert net.failures == 0
     net.run(10 * MINUTE, "BCDE")
     assert (net.state("A"), net.queue) == ("failed", ["A-1"])
-
-
-@pytest.mark.parametrize(
-    ("silent", "left_later", "back_later", "failures"),
-    [("AB", 10, 10, 0), ("A", 0, 0, 2), ("AB", 11, 0, 3), ("AB", 0, 11, 3)],
-)
-def test_three_that_fall_silent_and_come_back_together_did_not_fail(silent, left_later, back_later, failures):
-    others = "DEFG"
-    net = Network(f"{silent}C{others}", QUICK).start(f"{silent}C{others}", uptime_s=None)
-    net.run(left_later * MINUTE, "C" + others, uptime_s=None)
-    net.run(3 * HOUR, others)
-    net.meet(silent, uptime_s=None).run(back_later * MINUTE, silent + others, uptime_s=None)
-    net.meet("C", uptime_s=None)
-    assert (net.failures, len(net.queue)) == (failures, len(silent) + 1)
 
 
 def test_a_verdict_on_the_item_answers_all_that_were_not_judged_singly():
@@ -247,19 +240,82 @@ def test_a_swap_that_the_verdict_knew_nothing_of_comes_for_review(verdict, queue
         assert [spell.failure is not None for spell in net.spells] == [True, False]
 
 
+def run_flat(net):
+    net.run(HOUR, voltage_v=10.4)
+    net.silence(8 * HOUR)
+    net.reboot()
+    net.run(15 * HOUR, voltage_v=13)
+
+
 @pytest.mark.parametrize(("nights", "cause"), [(1, "failure"), (2, "unknown")])
 def test_a_long_silence_at_a_site_that_runs_flat_each_night_comes_for_review_once_it_is_back(nights, cause):
     net = Network().meet()
     for _ in range(nights):
-        net.run(HOUR, voltage_v=10.4)
-        net.silence(8 * HOUR)
-        net.reboot()
-        net.run(15 * HOUR, voltage_v=13)
+        run_flat(net)
     net.silence(3 * DAY)
     assert net.causes[-1] == "failure"
     net.reboot(ago=5 * HOUR)
     net.run(MINUTE, voltage_v=13)
     assert (net.causes[-1], net.queue) == (cause, [f"A-{nights + 1}"])
+
+
+@pytest.mark.parametrize(
+    ("before", "calm_hours", "after", "cause"),
+    [(0, 1, 1, "failure"), (0, 1, 2, "unknown"), (1, 1, 1, "unknown"), (0, 46, 2, "unknown"), (0, 48, 2, "failure")],
+)
+def test_so_does_one_in_which_the_site_began_to_run_flat(before, calm_hours, after, cause):
+    net = Network().meet()
+    for _ in range(before):
+        run_flat(net)
+    net.silence(3 * DAY)
+    net.reboot(ago=5 * HOUR)
+    net.run(calm_hours * HOUR, voltage_v=13)
+    for _ in range(after):
+        net.restart()
+        run_flat(net)
+    assert (net.causes[before], net.queue) == (cause, [f"A-{before + 1}"])
+
+
+def sleeper(*bedtime_volts):
+    """A site that is off from 02:00 to 06:00 by plan, and has just gone off with the last of these voltages."""
+    net = Network(plan=Plan(maintenance=(Maintenance(T0 + 2 * HOUR, T0 + 6 * HOUR, every="day"),))).meet()
+    for night, volts in enumerate(bedtime_volts):
+        if night:
+            net.silence(4 * HOUR)
+            net.reboot()
+        net.run((20 if night else 2) * HOUR, voltage_v=volts)
+    return net
+
+
+@pytest.mark.parametrize(
+    ("volts", "cause"),
+    [
+        ((12.8, 12.8, 12.8, 12.41), "power"),
+        ((12.8, 12.8, 12.8, 12.42), "failure"),
+        ((12.8, 12.8, 12.0), "failure"),  # too few nights to know what is usual
+        ((12.8, 14.4, 12.8, 12.7), "failure"),  # one sunny evening is not
+        ((12.8, 12.7, 12.6, 12.4, 12.2), "power"),
+        ((12.8, 12.8, 12.8, None), "failure"),
+    ],
+)
+def test_a_site_that_goes_to_sleep_with_less_charge_than_usual_and_does_not_wake_has_run_flat(volts, cause):
+    net = sleeper(*volts)
+    net.restart()
+    net.silence(2 * DAY)
+    assert (net.causes[-1], net.queue) == (cause, [f"A-{len(volts)}"])
+    assert net.alerts("ReceiverFailed") == ["firing"] * (cause == "failure")
+
+
+def test_if_it_does_wake_that_night_was_planned_like_any_other():
+    assert sleeper(12.8, 12.8, 12.8, 12.0, 12.8).causes == ["maintenance"] * 4
+
+
+def test_the_bedtime_voltage_is_no_measure_for_another_time_of_day():
+    net = sleeper(12.8, 12.8, 12.8)
+    net.silence(4 * HOUR)
+    net.run(HOUR, voltage_v=12.0)
+    net.silence(2 * DAY)
+    assert net.causes[-1] == "failure"
 
 
 def test_a_nights_reset_explains_a_counter_that_stands_higher_than_before_the_cut():
