@@ -5,6 +5,7 @@ import logging
 import sqlite3
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
 from adapters.errors import StorageError
@@ -46,7 +47,7 @@ class Journal:
                 return None
             try:
                 await asyncio.get_running_loop().run_in_executor(
-                    self._thread, self._database.write, lambda db: [write(db) for write in writes]
+                    self._thread, self._database.write, partial(_run_all, writes)
                 )
             except StorageError as error:
                 if self.error is None:
@@ -62,3 +63,9 @@ class Journal:
     def close(self) -> None:
         self._thread.shutdown()
         self._database.close()
+
+
+def _run_all(writes: list[Write], db: sqlite3.Connection) -> None:
+    # Their cursors must not leave this thread: freeing one resets its statement, which the next commit may be using.
+    for write in writes:
+        write(db)
