@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from collector.clock import DAY
 from collector.intervals import Interval, intersection, length
+from collector.record.blindness import DAEMON, Blindness
 from collector.record.counter import prove
 from collector.record.outage import Cause, Outage
 from collector.record.plan import Rules
@@ -52,8 +53,8 @@ class Cut:
 class SharedCuts:
     """The recent cuts of a fleet. They are not stored, but found again in the outages that its stations keep."""
 
-    def __init__(self, fleet: Collection[Station] = ()) -> None:
-        self._fleet = fleet
+    def __init__(self, fleet: Collection[Station], blindness: Blindness) -> None:
+        self._fleet, self._blindness = fleet, blindness
         self._gathering: dict[int, list[Cut]] = {}  # by when they ended, in steps of `together_within`
         self._shared: list[Cut] = []
         self._tidied = 0.0
@@ -84,7 +85,8 @@ class SharedCuts:
     def _join(self, station: Station, outage: Outage, end: float) -> Cut | None:
         """Add the outage to those that began and ended with it. Return their cut if it now explains more."""
         rules = station.plan.rules
-        if _is_its_own_affair(outage, end, rules):
+        daemon_stopped = length(self._blindness.during([DAEMON], outage.start, end))
+        if _is_its_own_affair(outage, end, rules) or 2 * daemon_stopped > end - outage.start:
             return None
         cut = self._find(outage.start, end, rules.together_within)
         cut.began, cut.ended = _widened(cut.began, outage.start), _widened(cut.ended, end)

@@ -32,7 +32,7 @@ class Timeline:
         self.blindness = blindness
         self.changes = Changes()
         self.whereabouts = serials.Whereabouts()
-        self.shared_cuts = SharedCuts(fleet)
+        self.shared_cuts = SharedCuts(fleet, blindness)
         self.found_failures: list[Outage] = []  # for the alerts to collect
         self.revision = 0  # rises whenever the estimates would change by more than the passing hours
 

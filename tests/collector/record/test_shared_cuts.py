@@ -125,6 +125,18 @@ def test_sites_that_run_flat_on_one_night_share_no_cut():
     assert sorted(net.meet("ABCD").causes) == ["failure", "power", "power", "power"]
 
 
+@pytest.mark.parametrize(("stopped", "failures"), [(True, "A"), (False, "")])
+def test_stations_that_were_silent_only_because_the_daemon_was_stopped_share_no_cut(stopped, failures):
+    net = Network("ABC", Plan(Rules(HOUR, failure_after=3 * HOUR))).meet("ABC", uptime_s=None)
+    net.run(2 * HOUR, "BC", uptime_s=None)
+    if stopped:
+        net.restart(after=2 * DAY)
+    else:
+        net.silence(2 * DAY)
+    net.meet("BC", uptime_s=None).run(2 * HOUR, "BC", uptime_s=None)
+    assert failed(net.meet("ABC", uptime_s=None)) == failures
+
+
 def test_one_station_that_comes_and_goes_is_no_cut():
     net = Network("AB" + UNTOUCHED).meet("AB" + UNTOUCHED)
     net.run(30 * HOUR, "B" + UNTOUCHED)
