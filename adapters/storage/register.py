@@ -25,6 +25,7 @@ def read(db: sqlite3.Connection, *, with_verdicts: bool = False) -> Register:
     entries = [Entry(id_, time, actor, note, _parsed(body)) for id_, time, actor, note, body in rows]
     moves = [each.correction for each in entries if each.correction.kind in MOVES]
     ids = {name for said in moves for name in (said.station, said.new_id, *map(first_id, said.keys)) if name}
+    ids |= {first_id(key) for each in entries for key in each.correction.rejoined}
     sizes = """
         SELECT stations.id, (SELECT count(*) FROM installations WHERE station = stations.id)
         FROM json_each(:ids) CROSS JOIN stations ON stations.id BETWEEN value AND value || :again || ':'

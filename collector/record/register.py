@@ -60,6 +60,7 @@ class Correction:
     watched_only: bool = False  # it cannot change imported history, which is slow to read
     imports: tuple[int, ...] = ()  # those that it withdraws or replaces
     windows: tuple[Maintenance, ...] = ()  # those that it puts in force for the past
+    rejoined: tuple[str, ...] = ()  # records begun under a station's former ids while it was forgotten
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,8 +105,9 @@ class Register:
         for said in (each.correction for each in self.entries if each.correction.kind in MOVES):
             self._once_called[said.station].update(said.keys)
             self._once_called[said.new_id].update(said.keys)
-        for entry in self.standing:
-            self._take(entry)
+        for entry in self.entries:
+            if entry.id not in self.taken_back:
+                self._take(entry)
         self._keys: dict[str | None, list[str]] = defaultdict(list)
         self._offsets: dict[str, int] = {}
         self._sizes = sizes = sizes or {}
@@ -118,7 +120,10 @@ class Register:
 
     def _take(self, entry: Entry) -> None:
         said = entry.correction
-        if said.kind in MOVES and said.station:
+        if said.kind == "undo":
+            for key in said.rejoined:
+                self._names.setdefault(key, self.former_ids.get(first_id(key).casefold(), first_id(key)))
+        elif said.kind in MOVES and said.station:
             self._names |= dict.fromkeys(said.keys, said.new_id)
             self._places |= {key: place for place, key in enumerate(said.keys)}
             self._hand_over(said.station, said.new_id)

@@ -10,6 +10,7 @@ from adapters.storage import record, register, settled
 from adapters.storage.register import OF_STATION
 from collector.history.spell_rows import all_spells
 from collector.history.spells import History, station_hours
+from collector.record.installation import Installation
 from collector.record.outage import Cause
 from collector.record.register import Correction
 
@@ -54,7 +55,8 @@ class Totals:
 
 def _history(db: sqlite3.Connection, correction: Correction) -> History:
     known = register.read(db)
-    keys = _with_renamings(db, set(correction.touches))
+    units = record.stored_installations(db)
+    keys = _with_same_units(units, _with_renamings(units, set(correction.touches)))
     names = {name for name in (*map(known.name_of, keys), correction.station, correction.new_id) if name}
     where = OF_STATION, {"keys": json.dumps([key for name in names for key in known.keys_of(name)])}
     if correction.watched_only:
@@ -72,12 +74,18 @@ def _history(db: sqlite3.Connection, correction: Correction) -> History:
     )
 
 
-def _with_renamings(db: sqlite3.Connection, keys: set[str]) -> set[str]:
+def _with_renamings(units: list[Installation], keys: set[str]) -> set[str]:
     """Add the records that these seem to rename or be renamed by, since only one's `in_service_since` counts."""
-    pairs = [{each.station, each.doubles} for each in record.stored_installations(db) if each.doubles]
+    pairs = [{each.station, each.doubles} for each in units if each.doubles]
     while linked := [pair for pair in pairs if pair & keys and not pair <= keys]:
         keys = keys.union(*linked)
     return keys
+
+
+def _with_same_units(units: list[Installation], keys: set[str]) -> set[str]:
+    """Add the records that have had any of these records' serials, since a unit's hours count once."""
+    serials = {each.serial.upper() for each in units if each.serial and each.station in keys}
+    return keys | {each.station for each in units if (each.serial or "").upper() in serials}
 
 
 def effect(before: Totals, after: Totals, *, only_changes: bool = False) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from collector.history import corrected
 from collector.record.installation import Installation
 from collector.record.models import is_one_model, may_be_one_model, spelling_in
 from collector.record.plan import Plan
-from collector.record.register import BY_CONFIG, MOVES, VERDICTS, Correction, Edit
+from collector.record.register import BY_CONFIG, MOVES, VERDICTS, Correction, Edit, Entry, Register, first_id
 from collector.record.station import StationState
 from refwatch.history import rulings, withdrawals
 from refwatch.history.corrections import Change
@@ -164,11 +164,21 @@ def undo(db: sqlite3.Connection, number: int) -> Correction | Change:
             raise InputError(f"correction {later.id} ({later.correction.summary}) builds on it; take that back first")
     touches = said.touches + _holding(db, {each.upper() for each in said.serials or ()})
     undone = replace(said, kind="undo", summary=f"take back {number} ({said.summary})", number=number, touches=touches)
+    if said.kind == "forget":
+        rejoined = _begun_under_former_ids(db, known, entry)
+        return replace(undone, rejoined=rejoined, touches=touches + rejoined)
     if said.kind in ("import", "withdraw"):
         return Change(undone, lambda db, _: withdrawals.import_afresh(db))
     if said.kind in (*VERDICTS, "rejudge"):
         return Change(undone, lambda db, undoing: rulings.take_back(db, entry, undoing))
     return undone
+
+
+def _begun_under_former_ids(db: sqlite3.Connection, known: Register, forgetting: Entry) -> tuple[str, ...]:
+    """Return the records begun since a station was forgotten, under ids that had led to it."""
+    led = Register(each for each in known.standing if each.id < forgetting.id).former_ids
+    since = (state.id for state in record.states(db) if state.known_since >= forgetting.time)
+    return tuple(key for key in since if led.get(first_id(key).casefold()) == forgetting.correction.station)
 
 
 def _subjects(said: Correction) -> set[str]:

@@ -163,6 +163,39 @@ def test_a_forgotten_station_leaves_no_trace_and_begins_afresh_if_it_is_heard():
     assert (net.minutes("X"), net.gaps) == (15, [("failure", 10, 130)])
 
 
+@pytest.mark.parametrize("sent_as", ["X", "x", "Y", "Z"])
+def test_taking_that_back_joins_what_was_heard_meanwhile_under_any_of_its_former_ids(sent_as):
+    net = fed()
+    net.feed(10, "X")
+    net.correct(rename, "X", "Y")
+    net.correct(rename, "Y", "Z")
+    net.correct(forget, "Z")
+    net.feed(5, sent_as)
+    net.correct(undo, 3)
+    net.restart()
+    net.feed(120, sent_as)
+    assert (list(net.record.stations), net.minutes("Z"), net.failures) == (["Z"], 135, 0)
+
+
+def test_and_they_stay_one_station_when_its_rename_is_taken_back_too():
+    net = fed()
+    net.feed(10, "X")
+    net.correct(rename, "X", "Y")
+    net.correct(forget, "Y")
+    net.feed(5, "X")
+    net.correct(undo, 2)
+    net.correct(undo, 1)
+    assert (list(net.record.stations), net.minutes("X")) == (["X"], 15)
+
+
+def test_an_effect_leaves_in_the_hours_that_another_station_holds_of_the_same_unit():
+    net = fed()
+    net.feed(60, "XY", serial="1")
+    effect = net.correct(retire, "X", at(30), net.clock.now())["effect"]
+    assert (effect["before"]["hours"], effect["after"]["hours"]) == (1, 1)
+    assert [(each["station"], each["after"]["hours"]) for each in effect["stations"]] == [("X", 0.5), ("Y", 1)]
+
+
 def test_two_serials_made_one_were_no_swap_and_no_failure():
     net = Network(plan=QUICK).start(serial="18O1")
     net.silence(30 * MINUTE)

@@ -18,7 +18,7 @@ INSERT INTO "actions" VALUES(8,1767254400.0,'API (127.0.0.1)','end maintenance',
 INSERT INTO "actions" VALUES(9,1767254400.0,'API (127.0.0.1)','correct','2: A/1: model GR30','');
 INSERT INTO "actions" VALUES(10,1767254400.0,'API (127.0.0.1)','correct','3: take back 2 (A/1: model GR30)','');
 INSERT INTO "actions" VALUES(11,1767254400.0,'API (127.0.0.1)','reload','the config','');
-INSERT INTO "actions" VALUES(12,1.79814087449869847296e+09,'command line (root)','correct','4: import installations.csv; failures.csv; spells.csv; arch061a.24o','');
+INSERT INTO "actions" VALUES(12,1.79814220917616248134e+09,'command line (root)','correct','4: import installations.csv; failures.csv; spells.csv; arch061a.24o','');
 CREATE TABLE alert_threads (fingerprint TEXT PRIMARY KEY, body TEXT NOT NULL);
 INSERT INTO "alert_threads" VALUES('f6b72b2213edd542','{"alert":{"condition":{"name":"ReceiverFailed","about":{"station":"B"},"severity":"critical","summary":"The receiver at B has failed","description":"Out of service since 2026-01-01 05:00 UTC: a hardware failure was reported. Arrange a repair or a spare.","context":{"group":"GR50"},"level":0,"onset":null},"starts_at":1767243600.0,"ends_at":null},"news":false,"told":{"condition":{"name":"ReceiverFailed","about":{"station":"B"},"severity":"critical","summary":"The receiver at B has failed","description":"Out of service since 2026-01-01 05:00 UTC: a hardware failure was reported. Arrange a repair or a spare.","context":{"group":"GR50"},"level":0,"onset":null},"starts_at":1767243600.0,"ends_at":null},"told_at":1767243600.0,"announced":[1767243600.0],"flapping":false}');
 INSERT INTO "alert_threads" VALUES('488caddb5834de9b','{"alert":{"condition":{"name":"StationDown","about":{"station":"A"},"severity":"warning","summary":"A is silent","description":"No sign of life since 2026-01-01 02:00 UTC. Check the link and the power; silence alone does not show that the receiver has failed.","context":{"group":"GR50"},"level":0,"onset":null},"starts_at":1767238200.0,"ends_at":1767240000.0},"news":false,"told":null,"told_at":1767238200.0,"announced":[1767238200.0],"flapping":false}');
@@ -58,10 +58,10 @@ INSERT INTO "blind_spells" VALUES(1,'*','refwatch was stopped',1767254400.0,1767
 CREATE TABLE corrections (
     id INTEGER PRIMARY KEY, time REAL NOT NULL, actor TEXT NOT NULL, note TEXT NOT NULL, body TEXT NOT NULL
 );
-INSERT INTO "corrections" VALUES(1,1767254400.0,'API (127.0.0.1)','board, "fried"','{"kind":"confirm","summary":"confirm B-1","station":null,"keys":[],"new_id":null,"on":null,"serials":null,"model":null,"number":null,"edit":null,"touches":["B"],"whole":false,"watched_only":true,"imports":[],"windows":[]}');
-INSERT INTO "corrections" VALUES(2,1767254400.0,'API (127.0.0.1)','','{"kind":"edit","summary":"A/1: model GR30","station":"A","keys":["A"],"new_id":null,"on":null,"serials":null,"model":null,"number":1,"edit":{"model":"GR30","serial":null,"group":null,"start":null,"end":null,"instead_of":1764547200.0},"touches":["A","A"],"whole":false,"watched_only":false,"imports":[],"windows":[]}');
-INSERT INTO "corrections" VALUES(3,1767254400.0,'API (127.0.0.1)','','{"kind":"undo","summary":"take back 2 (A/1: model GR30)","station":"A","keys":["A"],"new_id":null,"on":null,"serials":null,"model":null,"number":2,"edit":{"model":"GR30","serial":null,"group":null,"start":null,"end":null,"instead_of":1764547200.0},"touches":["A","A"],"whole":false,"watched_only":false,"imports":[],"windows":[]}');
-INSERT INTO "corrections" VALUES(4,1.79814087449869847296e+09,'command line (root)','','{"kind":"import","summary":"import installations.csv; failures.csv; spells.csv; arch061a.24o","station":null,"keys":[],"new_id":null,"on":null,"serials":null,"model":null,"number":null,"edit":null,"touches":[],"whole":true,"watched_only":false,"imports":[],"windows":[]}');
+INSERT INTO "corrections" VALUES(1,1767254400.0,'API (127.0.0.1)','board, "fried"','{"kind":"confirm","summary":"confirm B-1","station":null,"keys":[],"new_id":null,"on":null,"serials":null,"model":null,"number":null,"edit":null,"touches":["B"],"whole":false,"watched_only":true,"imports":[],"windows":[],"rejoined":[]}');
+INSERT INTO "corrections" VALUES(2,1767254400.0,'API (127.0.0.1)','','{"kind":"edit","summary":"A/1: model GR30","station":"A","keys":["A"],"new_id":null,"on":null,"serials":null,"model":null,"number":1,"edit":{"model":"GR30","serial":null,"group":null,"start":null,"end":null,"instead_of":1764547200.0},"touches":["A","A"],"whole":false,"watched_only":false,"imports":[],"windows":[],"rejoined":[]}');
+INSERT INTO "corrections" VALUES(3,1767254400.0,'API (127.0.0.1)','','{"kind":"undo","summary":"take back 2 (A/1: model GR30)","station":"A","keys":["A"],"new_id":null,"on":null,"serials":null,"model":null,"number":2,"edit":{"model":"GR30","serial":null,"group":null,"start":null,"end":null,"instead_of":1764547200.0},"touches":["A","A"],"whole":false,"watched_only":false,"imports":[],"windows":[],"rejoined":[]}');
+INSERT INTO "corrections" VALUES(4,1.79814220917616248134e+09,'command line (root)','','{"kind":"import","summary":"import installations.csv; failures.csv; spells.csv; arch061a.24o","station":null,"keys":[],"new_id":null,"on":null,"serials":null,"model":null,"number":null,"edit":null,"touches":[],"whole":true,"watched_only":false,"imports":[],"windows":[],"rejoined":[]}');
 CREATE TABLE hours (hour INTEGER PRIMARY KEY, rolled_up INTEGER NOT NULL);
 INSERT INTO "hours" VALUES(490896,1);
 INSERT INTO "hours" VALUES(490897,1);
@@ -76,7 +76,7 @@ INSERT INTO "hours" VALUES(490906,1);
 INSERT INTO "hours" VALUES(490907,1);
 INSERT INTO "hours" VALUES(490908,0);
 CREATE TABLE import_parts (import INTEGER NOT NULL, rows INTEGER NOT NULL, body BLOB NOT NULL);
-INSERT INTO "import_parts" VALUES(4,7,X'7801BD54C16EA33010FD95C86794D81030E156B5ABDD952AADD43D46082170A825C78E8C49B78AF2EF3B834D93A64DBB7BE90189791E0FEFCDBCE140A4EE5DAD54EDA4D13D29D607023106A420BFEEEF4844B6A6150AA2FB6F3F6F6F66DF1F520A602FACAC115D41D05933EC48A107A5E0C4D5D69182A59CE74996533AA71111BA1DA19C531A20A9AB9DAA1B418A4DAD7A11914D2D9580346707886ADB3CCA3DC658F618FD2F2F862CDF2796D394A5F139B18CC52CE19987AE12F3FA3E2276F369BBD835563C49B37C1528F876F12CE5005EB2F2FD99BAF50FA41E6E7F7CCE2B4F28A5D7D9D1559C3296C7A761F2114AE8089D7AF631BB0351A6EB70AAEB35F3157CD110C44B285746D359CCB17A381B3F55966048D9F752776735C66B53DE7809F336D26E9F6A0B0EBBF81859CE1346CAF278C42CB0DD60C5A5F7719493C97D8F9DDC4229C69794E7FC957DF89265290B50EFA452556B9E608382B31BA391CBC9DCC6CA4EE2862DDC76874F2B5756C47BBDE89DB1CF8B89D3BCE9F7D14C492D6631F0D1C60103CF06DFDB0AFA801B84106AE9774229AF24581FD6D14007223268095B497EE3881FCD60212B8589E33C272BF9D13566D0B8BFB8B4CE3E572199F9DC3752AC70D2A2B2A075D0E20FEC35503E612F7F144F3DFC217C305ADDBF3AA3DAAAC66F9F391F37FF7D2DFE52A007FF95575A5E3A3F8A492EC48CA95F2FA53CFE050848AAD9');
+INSERT INTO "import_parts" VALUES(4,7,X'7801BD54516F9B3010FE2B919F516243C084B7AA9BB6499526758F1142081C6AC9D89931EDAA28FF7D77D83469D6B4DBCB1E90B8CFE7E3FBEEBEE340A41E5CAD54EDA4D10329B607023106A420DFEF3E9188F4A6150AA2BBCFDF6E6F165FEE530AE020ACAC11DD40D05933EE49A147A5E0C4D5D69182A59CE7499653BAA41111BA9DA09C531A20A9ABBDAA1B418A5DAD0611915D2D9580346747886ADB3CC8478CB1EC31FA575E0C59BE4D2CA7294BE37362198B59C2330F5D25E6F5BD47ECE6C376B16BAC789266F92650F0EDE259CA01BC64E5FB3377EB2F48DDDF7EFD98579E504AAFB3A39B38652C8F4FC3E41394D0093AF5EC7D7607A24CD7E154B75BE62BF8A22188D750AE8CE6B39863F570367DAA2CC1907218A4EECE6A4CD7E6BCE912E6EDA4ED9F6A0B0EBBF818592F1346CAF278C42CB0DD68C5A5F77194B3C97D8F9DECA114E36BCA73FECA3E7CCDB29405687052A9AA354FB041C1D98DD1C8E5646E63652771C356AEDFE3E37E2655DE77763538639F5733A765333C460B25B558C4C0471B070C3C1B7C6F2BE8036E1042A865D80BA5BC92607D5847031D88C8A8256C25F981237E30A385AC14268EF39CADE447D79851E3FEE2D23AFB5C8564E673FF90628593169505ADA316BF60AF81F2097BF9A378EAE10FE183C9EAFED519D556357EFBCCF9B8F96F6BF197023DF8AFBCD2F2D2F9494C7221664AFDFF52CAE36F0C20AADB');
 CREATE TABLE imported_failures (
     station TEXT, serial TEXT, time REAL NOT NULL, end REAL, still_down INTEGER NOT NULL,
     confirmed INTEGER NOT NULL, origin TEXT NOT NULL
@@ -439,11 +439,11 @@ CREATE TABLE silences (
 INSERT INTO "silences" VALUES(1,'{"station": "D"}',1772323200.0,1772409600.0,'');
 INSERT INTO "silences" VALUES(2,'{"station": "D"}',1775001600.0,1775001600.0,'');
 CREATE TABLE state (key TEXT PRIMARY KEY, body TEXT NOT NULL) WITHOUT ROWID;
-INSERT INTO "state" VALUES('broker_session','{"instance":"99372eb9","host":"3d1219c7c4c5404aaa1f6d2a48adfda4","folder":"data","topics":{}}');
+INSERT INTO "state" VALUES('broker_session','{"instance":"cc2a2da3","host":"3d1219c7c4c5404aaa1f6d2a48adfda4","folder":"data","topics":{}}');
 INSERT INTO "state" VALUES('correction_cursor','4');
 INSERT INTO "state" VALUES('destinations','["webhook","refuser","influxdb","forward"]');
 INSERT INTO "state" VALUES('imports','1');
-INSERT INTO "state" VALUES('instance','"99372eb9"');
+INSERT INTO "state" VALUES('instance','"cc2a2da3"');
 INSERT INTO "state" VALUES('last_tick','1767268800.0');
 INSERT INTO "state" VALUES('problems','[{"source":"push","station":null,"kind":"bad_message","cause":"A: time: ''never'' is not a time such as 2026-03-01T12:00:00Z","since":1767268800.0,"last_seen":1767268800.0,"count":1}]');
 INSERT INTO "state" VALUES('set aside in all','{"refuser":8}');

@@ -1,0 +1,1 @@
+-- No table changes. An outage's evidence gains voltage_v and others_left, and a correction gains rejoined.

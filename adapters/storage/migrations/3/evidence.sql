@@ -1,1 +1,0 @@
--- No table changes. An outage's evidence gains voltage_v and others_left, which earlier rows do without.
