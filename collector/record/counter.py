@@ -42,6 +42,7 @@ Counts = dict[str, Count]  # by source, since two sources may count different th
 class Proof:
     counter: Literal["ran", "reset", "stalled", "coarse"]
     seconds: float  # of the gap, for which the unit provably worked
+    unseen_s: float = 0.0  # for how long a coarse counter that ran may yet have stood still
 
 
 def count_after(before: Count | None, time: float, uptime_s: float) -> Count:
@@ -114,16 +115,17 @@ def stopped_only_in(before: Counts, after: Counts, spans: list[Interval], slack:
 def prove(before: Counts, after: Counts, start: float, end: float) -> Proof | None:
     """Return the strongest proof that the counts before and after give about the gap, or None."""
     gap = end - start
-    running = [
-        _resolution(old, new) for old in before.values() for new in after.values() if kept_running(old, new, gap)
-    ]
+    ran = [(old, new) for old in before.values() for new in after.values() if kept_running(old, new, gap)]
+    running = [_resolution(*pair) for pair in ran]
     if running and min(running) <= _MINUTE:
         return Proof("ran", gap)
     pairs = [(before[source], after[source]) for source in after if source in before]
     proofs = [_partial(old, new, start, end) for old, new in pairs if not kept_running(old, new, gap)]
     # A coarse counter cannot gainsay a finer one, nor see into a gap that is shorter than its step.
     if running and not proofs and any(count.uptime_s for count in after.values()):
-        return Proof("ran", gap) if gap >= min(running) else Proof("coarse", 0.0)
+        # The part of a step that had passed before the gap is no part of the gap.
+        unseen = min(_lost(old, new) + min(old.still_s, _resolution(old, new)) for old, new in ran)
+        return Proof("ran", gap, unseen) if gap >= min(running) else Proof("coarse", 0.0)
     return max(proofs, key=lambda proof: proof.seconds, default=None)
 
 

@@ -72,7 +72,6 @@ class Evidence:
     amendment: Amendment | None = None
     unwatched_s: float = 0.0
     files: Coverage | None = None
-    voltage_v: float | None = None  # as it fell silent; None before format 3
     others_left: Interval | None = None  # with `back_with_others`: when the first and last of them fell silent
 
     @property
@@ -191,7 +190,16 @@ def judge(outage: Outage, rules: Rules) -> None:
     unexplained = _unproven(outage, evidence.watched_s + evidence.blind_s)
     excused = verdict[0] in (Cause.POWER, Cause.BLIND) or evidence.slept_by_plan or evidence.back_with_others
     excused |= _hidden_by_nights(outage) and verdict[0] is Cause.UNKNOWN
+    excused |= proof is not None and proof.counter == "coarse" and verdict[0] is Cause.UNKNOWN
     evidence.outlasted = excused and unexplained > rules.failure_after
+    evidence.outlasted |= verdict[0] is Cause.LINK and _may_hide_a_failure(evidence, proof, rules)
+
+
+def _may_hide_a_failure(evidence: Evidence, proof: Proof | None, rules: Rules) -> bool:
+    """Whether a coarse counter that seems to have run could have stood still for longer than `failure_after`."""
+    if proof is None or (evidence.files and evidence.files.ran_through):
+        return False
+    return proof.unseen_s - evidence.maintenance_s - evidence.unwatched_s > rules.failure_after
 
 
 def _hidden_by_nights(outage: Outage) -> bool:
@@ -246,6 +254,8 @@ def _silence_verdict(outage: Outage, proof: Proof | None, rules: Rules) -> tuple
     if counted or (evidence.files and evidence.files.ran_through):
         if excuse and evidence.watched_s <= rules.down_after:
             return excuse
+        if _may_hide_a_failure(evidence, proof, rules):
+            return Cause.LINK, "its uptime counter moved on, but is too coarse to vouch for all of the gap"
         return Cause.LINK, "the receiver ran through the gap" if counted else "its files show that the receiver ran"
     asleep = evidence.maintenance_s > 0 and evidence.watched_s <= 2 * rules.down_after
     if evidence.low_power and not (asleep and excuse):

@@ -14,8 +14,8 @@ _LOW_VOLTAGE_MARGIN = 1.05
 _LONGEST_BACKUP_S = 7 * DAY  # a battery that lasts longer is being charged
 _SLOWEST_RHYTHM_S = HOUR
 _NIGHTS = 3
-_LOW_FOR_BEDTIME = 0.97  # of the usual voltage: 0.4 V at 12 V, which is about a third of a lead battery's charge
-_USUAL_SINCE_S = 8 * DAY
+_LOW_FOR_BEDTIME = 0.97  # of the usual voltage: 0.4 V at 12 V
+_USUAL_NIGHTS = 7
 
 
 def note_supply(station: Station, source: str, on_battery: bool, time: float) -> None:
@@ -39,15 +39,15 @@ def was_low(station: Station, time: float) -> bool:
     # A clock that resumes where it stopped puts the first message after a flat battery at the start of the silence.
     if last and last.evidence.low_power and time - last.start <= station.rules.down_after < heard_at - time:
         return True
-    volts = voltage(station, time)
+    volts = _fresh(station, "voltage_v", time)
     reading = Reading(station.id, voltage_v=volts, on_battery=_fresh(station, "on_battery", time))
     return is_low(station, reading, time) or (volts is not None and _is_low_for_bedtime(station, volts, time))
 
 
-def voltage(station: Station, time: float) -> float | None:
-    """Return the station's voltage, if it was still fresh at this time."""
-    volts: float | None = _fresh(station, "voltage_v", time)
-    return volts
+def note_bedtime(station: Station, time: float) -> None:
+    """Keep the voltage with which the station fell silent at this time, if that was by plan."""
+    if _is_bedtime(station, time) and (volts := _fresh(station, "voltage_v", time)) is not None:
+        station.state.bedtimes = [*station.state.bedtimes, (time, volts)][-_USUAL_NIGHTS:]
 
 
 def stops_nightly(station: Station, outage: Outage) -> bool:
@@ -81,11 +81,12 @@ def is_low(station: Station, reading: Reading, time: float) -> bool:
 
 def _is_low_for_bedtime(station: Station, volts: float, time: float) -> bool:
     """Whether the station goes off by plan with less in its battery than usual. It may run flat before it wakes."""
-    if not station.in_maintenance(time + station.rules.down_after):
-        return False
-    nights = (o.evidence for o in station.outages if o.cause is Cause.MAINTENANCE and time - o.start < _USUAL_SINCE_S)
-    usual = [night.voltage_v for night in nights if night.voltage_v is not None]
-    return len(usual) >= _NIGHTS and volts < _LOW_FOR_BEDTIME * median(usual)
+    usual = [voltage for bedtime, voltage in station.state.bedtimes if time - bedtime < (_USUAL_NIGHTS + 1) * DAY]
+    return len(usual) >= _NIGHTS and volts < _LOW_FOR_BEDTIME * median(usual) and _is_bedtime(station, time)
+
+
+def _is_bedtime(station: Station, time: float) -> bool:
+    return station.in_maintenance(time + station.rules.down_after)
 
 
 def _fresh(station: Station, name: str, time: float) -> Any:

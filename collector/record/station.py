@@ -76,6 +76,7 @@ class StationState:
     renames: str | None = None  # the key of the deleted station whose block its own looks like
     pauses: list[Pause] = field(default_factory=list)
     archive: Archive | None = None
+    bedtimes: list[tuple[float, float]] = field(default_factory=list)  # recent planned stops, with the voltage then
 
 
 @dataclass(slots=True)

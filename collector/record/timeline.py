@@ -260,8 +260,6 @@ class Timeline:
         """Take back the failures that an outage explains now that it has ended: as a shared cut, or a flat battery."""
         for other, outage in self.shared_cuts.note(station, ended, now):
             self._judge(other, outage, now, changed=True)
-        if self.shared_cuts.explain(station, ended):
-            self._judge(station, ended, now, changed=True)
         for outage in power.failures_explained(station, ended):
             outage.evidence.stops_nightly = True
             self._judge(station, outage, now, changed=True)
@@ -290,7 +288,8 @@ class Timeline:
 
     def _open(self, station: Station, start: float) -> Outage:
         evidence = Evidence(station.paths, dict(station.state.counts), low_power=power.was_low(station, start))
-        evidence.down_after, evidence.voltage_v = station.rules.down_after, power.voltage(station, start)
+        evidence.down_after = station.rules.down_after
+        power.note_bedtime(station, start)
         evidence.files = Coverage(only_source=True) if station.has_only_files else None
         station.open_outage = station.new_outage(start, None, evidence)
         evidence.stops_nightly = power.stops_nightly(station, station.open_outage)
@@ -373,7 +372,7 @@ class Timeline:
             self._judge(station, earlier, now, changed=True)
         if later:
             later.evidence.counts_before |= count
-            later.evidence.low_power, later.evidence.voltage_v = power.is_low(station, reading, time), reading.voltage_v
+            later.evidence.low_power = power.is_low(station, reading, time)
             self._judge(station, later, now, changed=True)
 
     def _failure_reported(self, station: Station, origin: Origin, reading: Reading, time: float, now: float) -> None:

@@ -17,6 +17,7 @@ from collector.record.outage import Cause, Outage, judge
 from collector.record.plan import Plan
 from collector.record.record import Record
 from collector.record.register import VERDICTS, Correction, Entry
+from collector.record.shared_cuts import SharedCuts
 from estimator.wording import counted
 from refwatch.history import corrections
 from refwatch.history.corrections import Change
@@ -54,9 +55,11 @@ def rejudge(db: sqlite3.Connection, plan: Plan, now: float, *, windows: bool = T
     backdated = _not_in_force(db, plan.maintenance if windows else (), since, now)
     clock = ManualClock(checkpoint.last_tick or now)  # nothing has been watched since
     today = Record(replace(in_force, maintenance=in_force.maintenance + backdated), clock, checkpoint)
-    inferred = f"operator_cause IS NULL AND automatic_cause IS NOT NULL AND {register.not_forgotten(db)}"
-    found = (Ruling(each, _judged_by(today, each)) for each in record.stored_outages(db, inferred))
-    changed = [each for each in found if _outcome(each.before) != _outcome(each.after)]
+    observed = record.stored_outages(db, f"automatic_cause IS NOT NULL AND {register.not_forgotten(db)}")
+    found = [Ruling(each, _judged_by(today, each)) for each in observed]
+    _find_shared_cuts(today, [each.after for each in found])
+    inferred = (each for each in found if each.before.operator_cause is None)
+    changed = [each for each in inferred if _outcome(each.before) != _outcome(each.after)]
     summary = f"judge {counted(len(changed), 'outage')} anew" if changed else "judge anew, which changes no outage"
     if backdated:
         summary += f", with {counted(len(backdated), 'window')} of the config reaching back"
@@ -101,6 +104,8 @@ def _not_in_force(
 
 
 def _judged_by(today: Record, outage: Outage) -> Outage:
+    """Return a copy of the outage, judged on its own."""
+    outage = replace(outage, evidence=replace(outage.evidence, back_with_others=False, others_left=None))
     station, trial = today.roster.records[outage.station], deepcopy(outage)
     today.timeline.rejudge(station, trial, today.last_tick)
     if outage.end is not None and trial.evidence.watched_s > outage.evidence.watched_s:
@@ -108,6 +113,14 @@ def _judged_by(today: Record, outage: Outage) -> Outage:
         trial = deepcopy(outage)
         judge(trial, station.rules)
     return trial
+
+
+def _find_shared_cuts(today: Record, outages: list[Outage]) -> None:
+    """Judge again those of these outages that are explained by a cut among them."""
+    cuts = SharedCuts(today.stations.values(), today.blindness)
+    for end, outage in sorted(((o.end, o) for o in outages if o.end is not None), key=lambda each: each[0]):
+        for station, explained in cuts.note(today.roster.records[outage.station], outage, end):
+            judge(explained, station.rules)
 
 
 def _outcome(outage: Outage) -> tuple[Cause, float, bool]:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from collector.record.plan import Plan, Rules
 from tests.support.network import DAY, HOUR, MINUTE, Network
 
 
@@ -47,3 +48,27 @@ def test_a_counter_that_always_says_zero_is_none():
     net = Network().start(uptime_s=0)
     net.silence(HOUR)
     assert net.meet(uptime_s=0).outages[0].reason == "back, with no uptime counter to say why"
+
+
+def day_counter(stood_hours, gap_hours, off_hours, plan=None):
+    """A cumulative counter of days that last moved so long before a gap, and was off for part of it."""
+    net = Network(plan=plan)
+    listen(net, round(stood_hours * HOUR) + MINUTE, DAY)
+    net.silence(gap_hours * HOUR - MINUTE)
+    net.booted["A"] += off_hours * HOUR
+    listen(net, MINUTE, DAY)
+    return net
+
+
+@pytest.mark.parametrize("stood", [0.5, 12, 23.5])
+@pytest.mark.parametrize("gap", [26, 46, 70])
+def test_no_day_off_hides_in_a_counter_of_days_and_no_link_cut_comes_for_review(stood, gap):
+    assert day_counter(stood, gap, off_hours=25).queue == ["A-1"]
+    cut = day_counter(stood, gap, off_hours=0)
+    assert (cut.causes, cut.queue) == (["link"], [])
+
+
+@pytest.mark.parametrize(("gap", "queue"), [(12, []), (13, ["A-1"])])
+def test_a_gap_that_it_cannot_see_into_comes_for_review_past_failure_after(gap, queue):
+    net = day_counter(1, gap, off_hours=gap, plan=Plan(Rules(failure_after=12 * HOUR)))
+    assert (net.causes, net.queue) == (["unknown"], queue)

@@ -306,6 +306,17 @@ def test_a_site_that_goes_to_sleep_with_less_charge_than_usual_and_does_not_wake
     assert net.alerts("ReceiverFailed") == ["firing"] * (cause == "failure")
 
 
+def test_dropouts_in_between_do_not_make_it_forget_what_is_usual():
+    net = sleeper(12.8, 12.8, 12.8)
+    net.silence(4 * HOUR)
+    for _ in range(10):
+        net.run(HOUR, voltage_v=12.0)
+        net.silence(30 * MINUTE)
+    net.run(5 * HOUR, voltage_v=12.0)
+    net.silence(2 * DAY)
+    assert net.causes[-1] == "power"
+
+
 def test_if_it_does_wake_that_night_was_planned_like_any_other():
     assert sleeper(12.8, 12.8, 12.8, 12.0, 12.8).causes == ["maintenance"] * 4
 

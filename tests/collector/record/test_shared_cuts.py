@@ -1,25 +1,29 @@
 """Stations that fall silent and come back together were cut off. What does that say of the others?"""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from adapters.storage.lookups import silent_with
+from collector.record.maintenance import Maintenance
 from collector.record.outage import Cause
 from collector.record.plan import Plan, Rules
-from tests.support.network import DAY, HOUR, MINUTE, Network
+from refwatch.history.register import undo
+from refwatch.history.rulings import give_verdicts, rejudge
+from tests.support.network import DAY, HOUR, MINUTE, T0, Network
 
 SLOW = Plan(Rules(down_after=30 * MINUTE))  # together is still two hours, and a boot counts within one
 STEP = 30 * MINUTE
 UNTOUCHED = "STUVWXY"  # so that no cut is a mass silence
 
 
-def play(silent, off=(), *, until=None, cumulative="", others=UNTOUCHED, restart_at=None, **values):
+def play(silent, off=(), *, until=None, cumulative="", others=UNTOUCHED, restart_at=None, plan=SLOW, **values):
     """Play to an hour past the last return. `silent` and `off` give stations' first and last hour without word, and
     without power. A station that is silent and not in `off` has lost only its link.
     """
     stations, off = [*silent, *others], dict(off)
-    net = Network(stations, SLOW).meet(stations, **values)
+    net = Network(stations, plan).meet(stations, **values)
     for step in range(1, round((until or max(end for _, end in silent.values()) + 1) * HOUR / STEP) + 1):
         net.clock.advance(STEP)
         hour = step * STEP / HOUR
@@ -93,6 +97,52 @@ def test_it_explains_a_counter_that_stood_still_for_as_long_inside_a_longer_link
     assert failed(play({"A": (2, 110)} | storm(), {"A": stood}, cumulative="A")) == failures
 
 
+def test_a_station_that_is_close_to_one_of_the_three_does_not_keep_them_apart():
+    assert failed(play({"A": (28, 69), "B": (30, 70), "C": (30.5, 70.5), "D": (30.5, 70.5)}, uptime_s=None)) == ""
+
+
+@pytest.mark.parametrize("back", [69.5, 70.5])
+def test_a_cut_that_widens_explains_those_that_were_back_before(back):
+    assert failed(play({"A": (27.5, 60), "E": (29, back)} | storm(), uptime_s=None)) == ""
+
+
+def test_with_no_counter_a_silence_of_the_same_length_bears_no_mark_of_the_cut():
+    assert failed(play({"A": (33.5, 73.5)} | storm(), uptime_s=None)) == "A"
+
+
+@pytest.mark.parametrize(("planned", "failures"), [(6, ""), (5.5, "A")])
+def test_a_window_is_no_part_of_the_time_beside_a_cut(planned, failures):
+    window = Maintenance(T0 + 75 * HOUR, T0 + (75 + planned) * HOUR, frozenset("A"))
+    net = play({"A": (30, 100)} | storm(), plan=replace(SLOW, maintenance=(window,)), uptime_s=None)
+    assert failed(net) == failures
+
+
+@pytest.mark.parametrize(("stopped", "failures"), [(7, ""), (5, "A")])
+def test_nor_is_a_stop_of_the_daemon(stopped, failures):
+    net = play({"A": (30, 100)} | storm(), until=75, uptime_s=None)
+    net.restart(after=stopped * HOUR)
+    net.run((25 - stopped) * HOUR, "BCD" + UNTOUCHED, uptime_s=None)
+    assert failed(net.meet("A", uptime_s=None)) == failures
+
+
+def test_a_verdict_on_one_of_them_stands_and_hides_no_cut_so_that_it_can_be_taken_back():
+    net = play(storm(), until=69.5, uptime_s=None)
+    made = net.correct(give_verdicts, ["B-1"], None)
+    assert failed(net.meet("BCD", uptime_s=None)) == "B"
+    net.correct(undo, made["id"])
+    assert (failed(net), len(net.queue)) == ("", 3)
+
+
+@pytest.mark.parametrize(("hours", "failures"), [(24, ""), (16, ""), (12, "A")])
+def test_rejudge_finds_the_cuts_of_any_age_by_todays_thresholds(hours, failures):
+    net = play({"A": (30, 65)} | storm(30, 50), uptime_s=None)
+    net.restart(after=200 * DAY)
+    net.meet("ABCD" + UNTOUCHED, uptime_s=None)
+    today = replace(net.plan, rules=replace(SLOW.rules, failure_after=hours * HOUR))
+    net.correct(rejudge, today, net.clock.now())
+    assert failed(net) == failures
+
+
 def test_the_reviewer_is_told_which_stations_those_were():
     net = play({"A": (10, 70)} | storm() | {"D": (32, 70)}, uptime_s=None)
     assert net.outages[0].reason == "back, after a cut that other stations shared"
@@ -135,6 +185,13 @@ def test_stations_that_were_silent_only_because_the_daemon_was_stopped_share_no_
         net.silence(2 * DAY)
     net.meet("BC", uptime_s=None).run(2 * HOUR, "BC", uptime_s=None)
     assert failed(net.meet("ABC", uptime_s=None)) == failures
+
+
+def test_a_dropout_just_after_its_return_does_not_take_a_station_out_of_the_cut():
+    net = Network("BCD" + UNTOUCHED).meet("BCD" + UNTOUCHED, uptime_s=None)
+    net.run(30 * HOUR, UNTOUCHED, uptime_s=None)
+    net.meet("B", uptime_s=None).run(10 * MINUTE, UNTOUCHED, uptime_s=None)
+    assert failed(net.meet("BCD", uptime_s=None)) == ""
 
 
 def test_one_station_that_comes_and_goes_is_no_cut():

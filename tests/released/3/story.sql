@@ -18,7 +18,7 @@ INSERT INTO "actions" VALUES(8,1767254400.0,'API (127.0.0.1)','end maintenance',
 INSERT INTO "actions" VALUES(9,1767254400.0,'API (127.0.0.1)','correct','2: A/1: model GR30','');
 INSERT INTO "actions" VALUES(10,1767254400.0,'API (127.0.0.1)','correct','3: take back 2 (A/1: model GR30)','');
 INSERT INTO "actions" VALUES(11,1767254400.0,'API (127.0.0.1)','reload','the config','');
-INSERT INTO "actions" VALUES(12,1.79814220917616248134e+09,'command line (root)','correct','4: import installations.csv; failures.csv; spells.csv; arch061a.24o','');
+INSERT INTO "actions" VALUES(12,1.79814230057579970355e+09,'command line (root)','correct','4: import installations.csv; failures.csv; spells.csv; arch061a.24o','');
 CREATE TABLE alert_threads (fingerprint TEXT PRIMARY KEY, body TEXT NOT NULL);
 INSERT INTO "alert_threads" VALUES('f6b72b2213edd542','{"alert":{"condition":{"name":"ReceiverFailed","about":{"station":"B"},"severity":"critical","summary":"The receiver at B has failed","description":"Out of service since 2026-01-01 05:00 UTC: a hardware failure was reported. Arrange a repair or a spare.","context":{"group":"GR50"},"level":0,"onset":null},"starts_at":1767243600.0,"ends_at":null},"news":false,"told":{"condition":{"name":"ReceiverFailed","about":{"station":"B"},"severity":"critical","summary":"The receiver at B has failed","description":"Out of service since 2026-01-01 05:00 UTC: a hardware failure was reported. Arrange a repair or a spare.","context":{"group":"GR50"},"level":0,"onset":null},"starts_at":1767243600.0,"ends_at":null},"told_at":1767243600.0,"announced":[1767243600.0],"flapping":false}');
 INSERT INTO "alert_threads" VALUES('488caddb5834de9b','{"alert":{"condition":{"name":"StationDown","about":{"station":"A"},"severity":"warning","summary":"A is silent","description":"No sign of life since 2026-01-01 02:00 UTC. Check the link and the power; silence alone does not show that the receiver has failed.","context":{"group":"GR50"},"level":0,"onset":null},"starts_at":1767238200.0,"ends_at":1767240000.0},"news":false,"told":null,"told_at":1767238200.0,"announced":[1767238200.0],"flapping":false}');
@@ -61,7 +61,7 @@ CREATE TABLE corrections (
 INSERT INTO "corrections" VALUES(1,1767254400.0,'API (127.0.0.1)','board, "fried"','{"kind":"confirm","summary":"confirm B-1","station":null,"keys":[],"new_id":null,"on":null,"serials":null,"model":null,"number":null,"edit":null,"touches":["B"],"whole":false,"watched_only":true,"imports":[],"windows":[],"rejoined":[]}');
 INSERT INTO "corrections" VALUES(2,1767254400.0,'API (127.0.0.1)','','{"kind":"edit","summary":"A/1: model GR30","station":"A","keys":["A"],"new_id":null,"on":null,"serials":null,"model":null,"number":1,"edit":{"model":"GR30","serial":null,"group":null,"start":null,"end":null,"instead_of":1764547200.0},"touches":["A","A"],"whole":false,"watched_only":false,"imports":[],"windows":[],"rejoined":[]}');
 INSERT INTO "corrections" VALUES(3,1767254400.0,'API (127.0.0.1)','','{"kind":"undo","summary":"take back 2 (A/1: model GR30)","station":"A","keys":["A"],"new_id":null,"on":null,"serials":null,"model":null,"number":2,"edit":{"model":"GR30","serial":null,"group":null,"start":null,"end":null,"instead_of":1764547200.0},"touches":["A","A"],"whole":false,"watched_only":false,"imports":[],"windows":[],"rejoined":[]}');
-INSERT INTO "corrections" VALUES(4,1.79814220917616248134e+09,'command line (root)','','{"kind":"import","summary":"import installations.csv; failures.csv; spells.csv; arch061a.24o","station":null,"keys":[],"new_id":null,"on":null,"serials":null,"model":null,"number":null,"edit":null,"touches":[],"whole":true,"watched_only":false,"imports":[],"windows":[],"rejoined":[]}');
+INSERT INTO "corrections" VALUES(4,1.79814230057579970355e+09,'command line (root)','','{"kind":"import","summary":"import installations.csv; failures.csv; spells.csv; arch061a.24o","station":null,"keys":[],"new_id":null,"on":null,"serials":null,"model":null,"number":null,"edit":null,"touches":[],"whole":true,"watched_only":false,"imports":[],"windows":[],"rejoined":[]}');
 CREATE TABLE hours (hour INTEGER PRIMARY KEY, rolled_up INTEGER NOT NULL);
 INSERT INTO "hours" VALUES(490896,1);
 INSERT INTO "hours" VALUES(490897,1);
@@ -76,7 +76,7 @@ INSERT INTO "hours" VALUES(490906,1);
 INSERT INTO "hours" VALUES(490907,1);
 INSERT INTO "hours" VALUES(490908,0);
 CREATE TABLE import_parts (import INTEGER NOT NULL, rows INTEGER NOT NULL, body BLOB NOT NULL);
-INSERT INTO "import_parts" VALUES(4,7,X'7801BD54516F9B3010FE2B919F516243C084B7AA9BB6499526758F1142081C6AC9D89931EDAA28FF7D77D83469D6B4DBCB1E90B8CFE7E3FBEEBEE340A41E5CAD54EDA4D10329B607023106A420DFEF3E9188F4A6150AA2BBCFDF6E6F165FEE530AE020ACAC11DD40D05933EE49A147A5E0C4D5D69182A59CE7499653BAA41111BA9DA09C531A20A9ABBDAA1B418A5DAD0611915D2D9580346747886ADB3CC8478CB1EC31FA575E0C59BE4D2CA7294BE37362198B59C2330F5D25E6F5BD47ECE6C376B16BAC789266F92650F0EDE259CA01BC64E5FB3377EB2F48DDDF7EFD98579E504AAFB3A39B38652C8F4FC3E41394D0093AF5EC7D7607A24CD7E154B75BE62BF8A22188D750AE8CE6B39863F570367DAA2CC1907218A4EECE6A4CD7E6BCE912E6EDA4ED9F6A0B0EBBF818592F1346CAF278C42CB0DD68C5A5F77194B3C97D8F9DECA114E36BCA73FECA3E7CCDB29405687052A9AA354FB041C1D98DD1C8E5646E63652771C356AEDFE3E37E2655DE77763538639F5733A765333C460B25B558C4C0471B070C3C1B7C6F2BE8036E1042A865D80BA5BC92607D5847031D88C8A8256C25F981237E30A385AC14268EF39CADE447D79851E3FEE2D23AFB5C8564E673FF90628593169505ADA316BF60AF81F2097BF9A378EAE10FE183C9EAFED519D556357EFBCCF9B8F96F6BF197023DF8AFBCD2F2D2F9494C7221664AFDFF52CAE36F0C20AADB');
+INSERT INTO "import_parts" VALUES(4,7,X'7801BD54516BDB3010FE2B41CF2691ECD872FC56BAB10D0A83EE31986062C5D550A420C94D4BC87FDF9D253769DAB4DBCB1E0CBE4FA7F3F7DD7DE70391DAF946A9C64BA31DA99607023106A4223FEFBE90846C4D2B1444775F7FDCDE4CBEDDE7144027AC6C105D40D059D3EF48A57BA5E0C437D6938AE59C975951523AA50911BA1DA092531A21A9573BD5AC05A9368D7222219B462A0169DEF6103576FD201F31C6B2C7E45F793164F93EB192E62C4FCF89152C65192F02749558D0F711B19B4FDBC5AEB1E2595E948B4821B48B173907F09255E8CFD8ADBF20757FFBFD735E654629BDCE8E2ED29CB1323D0D930F504607E8D4B38FD91D88325D87535D2E59A8108AC6209D43B93A19CF528ED5E3D9F0A9BA06434AE7A4EECE6A0CD7C6BCE112E66DA4DDEE1B0B0EBBF818994F3346EAFA78C42CB05D6FC5A5F77194A3C9438FBDDC4229C6E79497FC957DF89C15398B90F352A9556BF6B041D1D96BA391CBC9DCC6CA4EE286CDFC76878FDB97E993FE6D67CE1BFB3C1B394DD7EE319928A9C524053EDA786010D8E07BBB823EE00621845ADC4E28159444EBC33A1AE840427A2D612BC92F1CF183E92D64E530719CE768A530BAB5E935EE2F2EADB7CFAB98CC42EE1B295678695159D4DA6BF1047B0D944FD8CB1F25508F7F88100C560FAFDEA876D5E0B7CF9C8F9BFFBE967029D283FFCA2B2D2F9D1FC464176286D4FF2FA53EFE014A68AAFC');
 CREATE TABLE imported_failures (
     station TEXT, serial TEXT, time REAL NOT NULL, end REAL, still_down INTEGER NOT NULL,
     confirmed INTEGER NOT NULL, origin TEXT NOT NULL
@@ -115,12 +115,12 @@ CREATE TABLE outages (
     evidence TEXT NOT NULL, automatic_cause TEXT, reason TEXT NOT NULL, proven_s REAL NOT NULL,
     operator_cause TEXT, note TEXT
 );
-INSERT INTO "outages" VALUES('A-1','A',1767232800.0,1767240000.0,1,'{"paths":["push"],"counts_before":{"push":[1767232800.0,8200.0,1.0,1800.0,0.0]},"counts_after":{"push":[1767240000.0,15400.0,1.0,7200.0,0.0]},"low_power":false,"reported":false,"swapped":false,"began_in_maintenance":false,"watched_s":7200.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":1767232800.0,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"voltage_v":12.7,"others_left":null}','link','the receiver ran through the gap',7200.0,NULL,NULL);
-INSERT INTO "outages" VALUES('B-1','B',1767243600.0,NULL,1,'{"paths":["push"],"counts_before":{"push":[1767243600.0,19000.0,1.0,1800.0,0.0]},"counts_after":{},"low_power":false,"reported":true,"swapped":false,"began_in_maintenance":false,"watched_s":10800.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"voltage_v":null,"others_left":null}','failure','a hardware failure was reported',0.0,'failure','board, "fried"');
-INSERT INTO "outages" VALUES('Cé-1','Cé',1767240000.0,1767247200.0,1,'{"paths":["push"],"counts_before":{},"counts_after":{},"low_power":false,"reported":false,"swapped":true,"began_in_maintenance":false,"watched_s":7200.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":1767240000.0,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"voltage_v":null,"others_left":null}','replaced','back with another serial number',0.0,NULL,NULL);
-INSERT INTO "outages" VALUES('A-2','A',1767254400.0,1767261600.0,1,'{"paths":["push"],"counts_before":{"push":[1767254400.0,29800.0,1.0,1800.0,0.0]},"counts_after":{"push":[1767261600.0,37000.0,1.0,7200.0,0.0]},"low_power":false,"reported":false,"swapped":false,"began_in_maintenance":false,"watched_s":1800.0,"blind_s":5400.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":1,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"voltage_v":13.3,"others_left":null}','blind','refwatch could not see the station',7200.0,NULL,NULL);
-INSERT INTO "outages" VALUES('Cé-2','Cé',1767254400.0,1767261600.0,2,'{"paths":["push"],"counts_before":{},"counts_after":{},"low_power":false,"reported":false,"swapped":false,"began_in_maintenance":false,"watched_s":1800.0,"blind_s":5400.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":1,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"voltage_v":null,"others_left":null}','blind','refwatch could not see the station',0.0,NULL,NULL);
-INSERT INTO "outages" VALUES('D-1','D',1767250800.0,NULL,1,'{"paths":["push"],"counts_before":{},"counts_after":{},"low_power":true,"reported":false,"swapped":false,"began_in_maintenance":false,"watched_s":10800.0,"blind_s":5400.0,"maintenance_s":0.0,"heard_at":1767250800.0,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":true,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"voltage_v":10.2,"others_left":null}','power','low voltage or on battery before it went silent',0.0,NULL,NULL);
+INSERT INTO "outages" VALUES('A-1','A',1767232800.0,1767240000.0,1,'{"paths":["push"],"counts_before":{"push":[1767232800.0,8200.0,1.0,1800.0,0.0]},"counts_after":{"push":[1767240000.0,15400.0,1.0,7200.0,0.0]},"low_power":false,"reported":false,"swapped":false,"began_in_maintenance":false,"watched_s":7200.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":1767232800.0,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"others_left":null}','link','the receiver ran through the gap',7200.0,NULL,NULL);
+INSERT INTO "outages" VALUES('B-1','B',1767243600.0,NULL,1,'{"paths":["push"],"counts_before":{"push":[1767243600.0,19000.0,1.0,1800.0,0.0]},"counts_after":{},"low_power":false,"reported":true,"swapped":false,"began_in_maintenance":false,"watched_s":10800.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"others_left":null}','failure','a hardware failure was reported',0.0,'failure','board, "fried"');
+INSERT INTO "outages" VALUES('Cé-1','Cé',1767240000.0,1767247200.0,1,'{"paths":["push"],"counts_before":{},"counts_after":{},"low_power":false,"reported":false,"swapped":true,"began_in_maintenance":false,"watched_s":7200.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":1767240000.0,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"others_left":null}','replaced','back with another serial number',0.0,NULL,NULL);
+INSERT INTO "outages" VALUES('A-2','A',1767254400.0,1767261600.0,1,'{"paths":["push"],"counts_before":{"push":[1767254400.0,29800.0,1.0,1800.0,0.0]},"counts_after":{"push":[1767261600.0,37000.0,1.0,7200.0,0.0]},"low_power":false,"reported":false,"swapped":false,"began_in_maintenance":false,"watched_s":1800.0,"blind_s":5400.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":1,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"others_left":null}','blind','refwatch could not see the station',7200.0,NULL,NULL);
+INSERT INTO "outages" VALUES('Cé-2','Cé',1767254400.0,1767261600.0,2,'{"paths":["push"],"counts_before":{},"counts_after":{},"low_power":false,"reported":false,"swapped":false,"began_in_maintenance":false,"watched_s":1800.0,"blind_s":5400.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":1,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"others_left":null}','blind','refwatch could not see the station',0.0,NULL,NULL);
+INSERT INTO "outages" VALUES('D-1','D',1767250800.0,NULL,1,'{"paths":["push"],"counts_before":{},"counts_after":{},"low_power":true,"reported":false,"swapped":false,"began_in_maintenance":false,"watched_s":10800.0,"blind_s":5400.0,"maintenance_s":0.0,"heard_at":1767250800.0,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":true,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"others_left":null}','power','low voltage or on battery before it went silent',0.0,NULL,NULL);
 CREATE TABLE outbox (
     id INTEGER PRIMARY KEY AUTOINCREMENT, destination TEXT NOT NULL, created REAL NOT NULL,
     bytes INTEGER NOT NULL, expendable INTEGER NOT NULL, payload TEXT NOT NULL
@@ -266,69 +266,69 @@ CREATE TABLE readings (
     on_battery INTEGER, fix INTEGER, cn0_dbhz REAL, latency_s REAL,
     PRIMARY KEY (hour, series, ms)
 ) WITHOUT ROWID;
-INSERT INTO "readings" VALUES(490896,1,0,'ok',NULL,13.0,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490896,1,1800000,'ok',NULL,12.8,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490896,2,0,'ok',1000.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490896,2,1800000,'ok',2800.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490896,3,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490896,3,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490896,4,0,'ok',1000.0,12.5,30.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490896,4,1800000,'ok',2800.0,12.55,30.5,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490897,1,0,'ok',NULL,12.6,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490897,1,1800000,'ok',NULL,12.4,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490897,2,0,'ok',4600.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490897,2,1800000,'ok',6400.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490897,3,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490897,3,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490897,4,0,'ok',4600.0,12.6,31.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490897,4,1800000,'ok',6400.0,12.65,31.5,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490898,1,0,'ok',NULL,12.2,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490898,1,1800000,'ok',NULL,12.0,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490898,2,0,'ok',8200.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490898,2,1800000,'ok',10000.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490898,3,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490898,3,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490898,4,0,'ok',8200.0,12.7,32.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490899,1,0,'ok',NULL,11.8,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490899,1,1800000,'ok',NULL,11.6,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490899,2,0,'ok',11800.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490899,2,1800000,'ok',13600.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490899,3,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490899,3,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490900,1,0,'ok',NULL,11.4,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490900,1,1800000,'ok',NULL,11.2,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490900,2,0,'ok',15400.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490900,2,1800000,'ok',17200.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490900,3,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490900,4,0,'ok',15400.0,12.9,34.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490900,4,1800000,'ok',17200.0,12.95,34.5,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490901,1,0,'ok',NULL,11.0,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490901,1,1800000,'ok',NULL,10.8,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490901,2,0,'failed',19000.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490901,4,0,'ok',19000.0,13.0,35.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490901,4,1800000,'ok',20800.0,13.05,35.5,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490902,1,0,'ok',NULL,10.6,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490902,1,1800000,'ok',NULL,10.4,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490902,4,0,'ok',22600.0,13.1,36.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490902,4,1800000,'ok',24400.0,13.15,36.5,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490896,1,0,'ok',1000.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490896,1,1800000,'ok',2800.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490896,2,0,'ok',NULL,13.0,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490896,2,1800000,'ok',NULL,12.8,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490896,3,0,'ok',1000.0,12.5,30.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490896,3,1800000,'ok',2800.0,12.55,30.5,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490896,4,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490896,4,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490897,1,0,'ok',4600.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490897,1,1800000,'ok',6400.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490897,2,0,'ok',NULL,12.6,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490897,2,1800000,'ok',NULL,12.4,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490897,3,0,'ok',4600.0,12.6,31.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490897,3,1800000,'ok',6400.0,12.65,31.5,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490897,4,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490897,4,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490898,1,0,'ok',8200.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490898,1,1800000,'ok',10000.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490898,2,0,'ok',NULL,12.2,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490898,2,1800000,'ok',NULL,12.0,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490898,3,0,'ok',8200.0,12.7,32.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490898,4,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490898,4,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490899,1,0,'ok',11800.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490899,1,1800000,'ok',13600.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490899,2,0,'ok',NULL,11.8,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490899,2,1800000,'ok',NULL,11.6,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490899,4,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490899,4,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490900,1,0,'ok',15400.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490900,1,1800000,'ok',17200.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490900,2,0,'ok',NULL,11.4,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490900,2,1800000,'ok',NULL,11.2,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490900,3,0,'ok',15400.0,12.9,34.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490900,3,1800000,'ok',17200.0,12.95,34.5,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490900,4,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490901,1,0,'failed',19000.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490901,2,0,'ok',NULL,11.0,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490901,2,1800000,'ok',NULL,10.8,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490901,3,0,'ok',19000.0,13.0,35.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490901,3,1800000,'ok',20800.0,13.05,35.5,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490902,2,0,'ok',NULL,10.6,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490902,2,1800000,'ok',NULL,10.4,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490902,3,0,'ok',22600.0,13.1,36.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490902,3,1800000,'ok',24400.0,13.15,36.5,80.0,30,0,1,44.5,0.4);
 INSERT INTO "readings" VALUES(490902,5,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "readings" VALUES(490902,5,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490903,1,0,'ok',NULL,10.2,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490903,4,0,'ok',26200.0,13.2,37.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490903,4,1800000,'ok',28000.0,13.25,37.5,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490903,2,0,'ok',NULL,10.2,NULL,NULL,NULL,1,NULL,NULL,NULL);
+INSERT INTO "readings" VALUES(490903,3,0,'ok',26200.0,13.2,37.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490903,3,1800000,'ok',28000.0,13.25,37.5,80.0,30,0,1,44.5,0.4);
 INSERT INTO "readings" VALUES(490903,5,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "readings" VALUES(490903,5,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490904,4,0,'ok',29800.0,13.3,38.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490904,3,0,'ok',29800.0,13.3,38.0,80.0,30,0,1,44.5,0.4);
 INSERT INTO "readings" VALUES(490904,5,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490906,4,0,'ok',37000.0,13.5,40.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490906,4,1800000,'ok',38800.0,13.55,40.5,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490906,3,0,'ok',37000.0,13.5,40.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490906,3,1800000,'ok',38800.0,13.55,40.5,80.0,30,0,1,44.5,0.4);
 INSERT INTO "readings" VALUES(490906,5,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "readings" VALUES(490906,5,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490907,4,0,'ok',40600.0,13.6,41.0,80.0,30,0,1,44.5,0.4);
-INSERT INTO "readings" VALUES(490907,4,1800000,'ok',42400.0,13.65,41.5,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490907,3,0,'ok',40600.0,13.6,41.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490907,3,1800000,'ok',42400.0,13.65,41.5,80.0,30,0,1,44.5,0.4);
 INSERT INTO "readings" VALUES(490907,5,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "readings" VALUES(490907,5,1800000,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "readings" VALUES(490908,4,0,'ok',44200.0,13.7,42.0,80.0,30,0,1,44.5,0.4);
+INSERT INTO "readings" VALUES(490908,3,0,'ok',44200.0,13.7,42.0,80.0,30,0,1,44.5,0.4);
 INSERT INTO "readings" VALUES(490908,5,0,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "readings" VALUES(490908,6,1,'ok',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE rejected (
@@ -419,16 +419,16 @@ INSERT INTO "rollups" VALUES('D',490903,1,10.2,10.2,10.2,NULL,NULL,NULL,NULL,NUL
 CREATE TABLE rulings (
     correction INTEGER, outage TEXT, before TEXT NOT NULL, after TEXT NOT NULL, PRIMARY KEY (correction, outage)
 );
-INSERT INTO "rulings" VALUES(1,'B-1','{"id":"B-1","station":"B","start":1767243600.0,"end":null,"installation":1,"evidence":{"paths":["push"],"counts_before":{"push":[1767243600.0,19000.0,1.0,1800.0,0.0]},"counts_after":{},"low_power":false,"reported":true,"swapped":false,"began_in_maintenance":false,"watched_s":0.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"voltage_v":null,"others_left":null},"automatic_cause":"failure","reason":"a hardware failure was reported","proven_s":0.0,"operator_cause":null,"note":null,"together":[]}','{"id":"B-1","station":"B","start":1767243600.0,"end":null,"installation":1,"evidence":{"paths":["push"],"counts_before":{"push":[1767243600.0,19000.0,1.0,1800.0,0.0]},"counts_after":{},"low_power":false,"reported":true,"swapped":false,"began_in_maintenance":false,"watched_s":0.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"voltage_v":null,"others_left":null},"automatic_cause":"failure","reason":"a hardware failure was reported","proven_s":0.0,"operator_cause":"failure","note":"board, \"fried\"","together":[]}');
+INSERT INTO "rulings" VALUES(1,'B-1','{"id":"B-1","station":"B","start":1767243600.0,"end":null,"installation":1,"evidence":{"paths":["push"],"counts_before":{"push":[1767243600.0,19000.0,1.0,1800.0,0.0]},"counts_after":{},"low_power":false,"reported":true,"swapped":false,"began_in_maintenance":false,"watched_s":0.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"others_left":null},"automatic_cause":"failure","reason":"a hardware failure was reported","proven_s":0.0,"operator_cause":null,"note":null,"together":[]}','{"id":"B-1","station":"B","start":1767243600.0,"end":null,"installation":1,"evidence":{"paths":["push"],"counts_before":{"push":[1767243600.0,19000.0,1.0,1800.0,0.0]},"counts_after":{},"low_power":false,"reported":true,"swapped":false,"began_in_maintenance":false,"watched_s":0.0,"blind_s":0.0,"maintenance_s":0.0,"heard_at":null,"down_after":3600.0,"moved_to":null,"blind_period":null,"slept_by_plan":false,"stops_nightly":false,"continued":false,"back_with_others":false,"judged_blind":false,"outlasted":false,"pauses":[],"amendment":null,"unwatched_s":0.0,"files":null,"others_left":null},"automatic_cause":"failure","reason":"a hardware failure was reported","proven_s":0.0,"operator_cause":"failure","note":"board, \"fried\"","together":[]}');
 CREATE TABLE series (
     id INTEGER PRIMARY KEY, station TEXT NOT NULL, source TEXT NOT NULL,
     model TEXT NOT NULL, serial TEXT NOT NULL, firmware TEXT NOT NULL,
     UNIQUE (station, source, model, serial, firmware)
 );
-INSERT INTO "series" VALUES(1,'D','push','ALLOY','','');
-INSERT INTO "series" VALUES(2,'B','push','','','');
-INSERT INTO "series" VALUES(3,'Cé','push','','3','');
-INSERT INTO "series" VALUES(4,'A','push','','1','4.80');
+INSERT INTO "series" VALUES(1,'B','push','','','');
+INSERT INTO "series" VALUES(2,'D','push','ALLOY','','');
+INSERT INTO "series" VALUES(3,'A','push','','1','4.80');
+INSERT INTO "series" VALUES(4,'Cé','push','','3','');
 INSERT INTO "series" VALUES(5,'Cé','push','','4','');
 INSERT INTO "series" VALUES(6,'A','push','','','');
 CREATE TABLE settled (station TEXT PRIMARY KEY, until REAL NOT NULL, body TEXT NOT NULL) WITHOUT ROWID;
@@ -439,11 +439,11 @@ CREATE TABLE silences (
 INSERT INTO "silences" VALUES(1,'{"station": "D"}',1772323200.0,1772409600.0,'');
 INSERT INTO "silences" VALUES(2,'{"station": "D"}',1775001600.0,1775001600.0,'');
 CREATE TABLE state (key TEXT PRIMARY KEY, body TEXT NOT NULL) WITHOUT ROWID;
-INSERT INTO "state" VALUES('broker_session','{"instance":"cc2a2da3","host":"3d1219c7c4c5404aaa1f6d2a48adfda4","folder":"data","topics":{}}');
+INSERT INTO "state" VALUES('broker_session','{"instance":"d8676da5","host":"3d1219c7c4c5404aaa1f6d2a48adfda4","folder":"data","topics":{}}');
 INSERT INTO "state" VALUES('correction_cursor','4');
 INSERT INTO "state" VALUES('destinations','["webhook","refuser","influxdb","forward"]');
 INSERT INTO "state" VALUES('imports','1');
-INSERT INTO "state" VALUES('instance','"cc2a2da3"');
+INSERT INTO "state" VALUES('instance','"d8676da5"');
 INSERT INTO "state" VALUES('last_tick','1767268800.0');
 INSERT INTO "state" VALUES('problems','[{"source":"push","station":null,"kind":"bad_message","cause":"A: time: ''never'' is not a time such as 2026-03-01T12:00:00Z","since":1767268800.0,"last_seen":1767268800.0,"count":1}]');
 INSERT INTO "state" VALUES('set aside in all','{"refuser":8}');
@@ -451,10 +451,10 @@ INSERT INTO "state" VALUES('trends','{"ALLOY":{"settings":"(0.9, 0.8, 1.0, ''dn'
 INSERT INTO "state" VALUES('verdict_cursor','6');
 INSERT INTO "state" VALUES('windows','[{"start":1769904000.0,"end":1769990400.0,"stations":["B"],"every":null,"timezone":"UTC","since":null,"until":null}]');
 CREATE TABLE stations (id TEXT PRIMARY KEY, body TEXT NOT NULL);
-INSERT INTO "stations" VALUES('A','{"id":"A","known_since":1767225600.0,"last_alive":1767268800.001,"stamped_by_sender":false,"heard_at":1767268800.0,"heard_by_path":{"push":1767268800.0},"latest":{"push":[1767268800.001,{"station":"A","time":null,"status":"ok","uptime_s":44200.0,"voltage_v":13.7,"temperature_c":42.0,"storage_free_pct":80.0,"satellites":30,"on_battery":false,"fix":true,"cn0_dbhz":44.5,"latency_s":0.4,"model":null,"serial":"1","firmware":"4.80","says_status":false},{"uptime_s":[1767268800.0,0.0],"voltage_v":[1767268800.0,0.0],"temperature_c":[1767268800.0,0.0],"storage_free_pct":[1767268800.0,0.0],"satellites":[1767268800.0,0.0],"on_battery":[1767268800.0,0.0],"fix":[1767268800.0,0.0],"cn0_dbhz":[1767268800.0,0.0],"latency_s":[1767268800.0,0.0],"serial":[1767268800.0,0.0],"firmware":[1767268800.0,0.0]},1767225600.0,false]},"counts":{"push":[1767268800.0,44200.0,1.0,1800.0,0.0]},"serials":{"push":[1767268800.0,"1"]},"failure_reports":{},"outage_count":2,"stint_count":3,"clocks":{},"unread":{},"lost_by":[],"rivalry":null,"battery_since":null,"mains":"stated","followed":true,"listed":{"model":"GR50","serial":null,"in_service_since":1764547200.0},"listed_alone":{"model":"GR50","serial":null,"in_service_since":1764547200.0},"unlisted_at":null,"dropped":false,"renames":null,"pauses":[],"archive":null}');
-INSERT INTO "stations" VALUES('B','{"id":"B","known_since":1767225600.0,"last_alive":1767243600.0,"stamped_by_sender":false,"heard_at":1767243600.0,"heard_by_path":{"push":1767243600.0},"latest":{"push":[1767243600.0,{"station":"B","time":null,"status":"failed","uptime_s":19000.0,"voltage_v":null,"temperature_c":null,"storage_free_pct":null,"satellites":null,"on_battery":null,"fix":null,"cn0_dbhz":null,"latency_s":null,"model":null,"serial":null,"firmware":null,"says_status":true},null,null,true]},"counts":{"push":[1767243600.0,19000.0,1.0,1800.0,0.0]},"serials":{"config":[1767243600.0,"2"]},"failure_reports":{"push":1767243600.0},"outage_count":1,"stint_count":1,"clocks":{},"unread":{},"lost_by":[],"rivalry":null,"battery_since":null,"mains":null,"followed":true,"listed":{"model":"GR50","serial":"2","in_service_since":null},"listed_alone":{"model":"GR50","serial":"2","in_service_since":null},"unlisted_at":null,"dropped":false,"renames":null,"pauses":[],"archive":null}');
-INSERT INTO "stations" VALUES('Cé','{"id":"Cé","known_since":1767225600.0,"last_alive":1767268800.0,"stamped_by_sender":true,"heard_at":1767268800.0,"heard_by_path":{"push":1767268800.0},"latest":{"push":[1767268800.0,{"station":"Cé","time":1767268800.0,"status":"ok","uptime_s":null,"voltage_v":null,"temperature_c":null,"storage_free_pct":null,"satellites":null,"on_battery":null,"fix":null,"cn0_dbhz":null,"latency_s":null,"model":null,"serial":"4","firmware":null,"says_status":false},null,1767225600.0,false]},"counts":{},"serials":{"push":[1767268800.0,"4"]},"failure_reports":{},"outage_count":2,"stint_count":3,"clocks":{"push":{"stamp":1767268800.0,"time":1767268800.0,"arrived":1767268800.0,"offset":0.0,"ticks":true,"count_lag":0.0,"delay":null,"stray":null,"wrong_at":null,"wrong_by":0.0}},"unread":{},"lost_by":[],"rivalry":null,"battery_since":null,"mains":null,"followed":true,"listed":{"model":"GR50","serial":null,"in_service_since":null},"listed_alone":{"model":"GR50","serial":null,"in_service_since":null},"unlisted_at":null,"dropped":false,"renames":null,"pauses":[],"archive":null}');
-INSERT INTO "stations" VALUES('D','{"id":"D","known_since":1767225600.0,"last_alive":1767250800.0,"stamped_by_sender":false,"heard_at":1767250800.0,"heard_by_path":{"push":1767250800.0},"latest":{"push":[1767250800.0,{"station":"D","time":null,"status":"ok","uptime_s":null,"voltage_v":10.2,"temperature_c":null,"storage_free_pct":null,"satellites":null,"on_battery":true,"fix":null,"cn0_dbhz":null,"latency_s":null,"model":"ALLOY","serial":null,"firmware":null,"says_status":false},null,1767225600.0,false]},"counts":{},"serials":{},"failure_reports":{},"outage_count":1,"stint_count":1,"clocks":{},"unread":{},"lost_by":[],"rivalry":null,"battery_since":1767225600.0,"mains":null,"followed":true,"listed":null,"listed_alone":null,"unlisted_at":null,"dropped":false,"renames":null,"pauses":[],"archive":{"feed":"rinex","first":1767218382.0,"period":[1767218382.0,1767221982.0],"equipment":{"model":"ALLOY","serial":"31237548101","firmware":"4.50/7.711","antenna":"LEIAR25.R4 LEIT 31237500"},"runs":[[1767218382.0,1767221982.0]],"arrivals":[[1767222165.89653,1767221982.0]],"heard_at":1767259800.0,"patience_s":9000.0,"lateness_s":183.8965299129486,"long_id":"S00100SIM","identified":null,"completeness":{"20453":0.041666666666666664}}}');
+INSERT INTO "stations" VALUES('A','{"id":"A","known_since":1767225600.0,"last_alive":1767268800.001,"stamped_by_sender":false,"heard_at":1767268800.0,"heard_by_path":{"push":1767268800.0},"latest":{"push":[1767268800.001,{"station":"A","time":null,"status":"ok","uptime_s":44200.0,"voltage_v":13.7,"temperature_c":42.0,"storage_free_pct":80.0,"satellites":30,"on_battery":false,"fix":true,"cn0_dbhz":44.5,"latency_s":0.4,"model":null,"serial":"1","firmware":"4.80","says_status":false},{"uptime_s":[1767268800.0,0.0],"voltage_v":[1767268800.0,0.0],"temperature_c":[1767268800.0,0.0],"storage_free_pct":[1767268800.0,0.0],"satellites":[1767268800.0,0.0],"on_battery":[1767268800.0,0.0],"fix":[1767268800.0,0.0],"cn0_dbhz":[1767268800.0,0.0],"latency_s":[1767268800.0,0.0],"serial":[1767268800.0,0.0],"firmware":[1767268800.0,0.0]},1767225600.0,false]},"counts":{"push":[1767268800.0,44200.0,1.0,1800.0,0.0]},"serials":{"push":[1767268800.0,"1"]},"failure_reports":{},"outage_count":2,"stint_count":3,"clocks":{},"unread":{},"lost_by":[],"rivalry":null,"battery_since":null,"mains":"stated","followed":true,"listed":{"model":"GR50","serial":null,"in_service_since":1764547200.0},"listed_alone":{"model":"GR50","serial":null,"in_service_since":1764547200.0},"unlisted_at":null,"dropped":false,"renames":null,"pauses":[],"archive":null,"bedtimes":[]}');
+INSERT INTO "stations" VALUES('B','{"id":"B","known_since":1767225600.0,"last_alive":1767243600.0,"stamped_by_sender":false,"heard_at":1767243600.0,"heard_by_path":{"push":1767243600.0},"latest":{"push":[1767243600.0,{"station":"B","time":null,"status":"failed","uptime_s":19000.0,"voltage_v":null,"temperature_c":null,"storage_free_pct":null,"satellites":null,"on_battery":null,"fix":null,"cn0_dbhz":null,"latency_s":null,"model":null,"serial":null,"firmware":null,"says_status":true},null,null,true]},"counts":{"push":[1767243600.0,19000.0,1.0,1800.0,0.0]},"serials":{"config":[1767243600.0,"2"]},"failure_reports":{"push":1767243600.0},"outage_count":1,"stint_count":1,"clocks":{},"unread":{},"lost_by":[],"rivalry":null,"battery_since":null,"mains":null,"followed":true,"listed":{"model":"GR50","serial":"2","in_service_since":null},"listed_alone":{"model":"GR50","serial":"2","in_service_since":null},"unlisted_at":null,"dropped":false,"renames":null,"pauses":[],"archive":null,"bedtimes":[]}');
+INSERT INTO "stations" VALUES('Cé','{"id":"Cé","known_since":1767225600.0,"last_alive":1767268800.0,"stamped_by_sender":true,"heard_at":1767268800.0,"heard_by_path":{"push":1767268800.0},"latest":{"push":[1767268800.0,{"station":"Cé","time":1767268800.0,"status":"ok","uptime_s":null,"voltage_v":null,"temperature_c":null,"storage_free_pct":null,"satellites":null,"on_battery":null,"fix":null,"cn0_dbhz":null,"latency_s":null,"model":null,"serial":"4","firmware":null,"says_status":false},null,1767225600.0,false]},"counts":{},"serials":{"push":[1767268800.0,"4"]},"failure_reports":{},"outage_count":2,"stint_count":3,"clocks":{"push":{"stamp":1767268800.0,"time":1767268800.0,"arrived":1767268800.0,"offset":0.0,"ticks":true,"count_lag":0.0,"delay":null,"stray":null,"wrong_at":null,"wrong_by":0.0}},"unread":{},"lost_by":[],"rivalry":null,"battery_since":null,"mains":null,"followed":true,"listed":{"model":"GR50","serial":null,"in_service_since":null},"listed_alone":{"model":"GR50","serial":null,"in_service_since":null},"unlisted_at":null,"dropped":false,"renames":null,"pauses":[],"archive":null,"bedtimes":[]}');
+INSERT INTO "stations" VALUES('D','{"id":"D","known_since":1767225600.0,"last_alive":1767250800.0,"stamped_by_sender":false,"heard_at":1767250800.0,"heard_by_path":{"push":1767250800.0},"latest":{"push":[1767250800.0,{"station":"D","time":null,"status":"ok","uptime_s":null,"voltage_v":10.2,"temperature_c":null,"storage_free_pct":null,"satellites":null,"on_battery":true,"fix":null,"cn0_dbhz":null,"latency_s":null,"model":"ALLOY","serial":null,"firmware":null,"says_status":false},null,1767225600.0,false]},"counts":{},"serials":{},"failure_reports":{},"outage_count":1,"stint_count":1,"clocks":{},"unread":{},"lost_by":[],"rivalry":null,"battery_since":1767225600.0,"mains":null,"followed":true,"listed":null,"listed_alone":null,"unlisted_at":null,"dropped":false,"renames":null,"pauses":[],"archive":{"feed":"rinex","first":1767218382.0,"period":[1767218382.0,1767221982.0],"equipment":{"model":"ALLOY","serial":"31237548101","firmware":"4.50/7.711","antenna":"LEIAR25.R4 LEIT 31237500"},"runs":[[1767218382.0,1767221982.0]],"arrivals":[[1767222165.89653,1767221982.0]],"heard_at":1767259800.0,"patience_s":9000.0,"lateness_s":183.8965299129486,"long_id":"S00100SIM","identified":null,"completeness":{"20453":0.041666666666666664}},"bedtimes":[]}');
 CREATE TABLE stints (
     station TEXT, number INTEGER, installation INTEGER NOT NULL, start REAL NOT NULL, end REAL NOT NULL,
     PRIMARY KEY (station, number)

@@ -1,1 +1,1 @@
--- No table changes. An outage's evidence gains voltage_v and others_left, and a correction gains rejoined.
+-- No table changes. Stations gain bedtimes, outages' evidence others_left, and corrections rejoined.
