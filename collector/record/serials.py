@@ -93,7 +93,7 @@ class Whereabouts:
         unit = next((each for each in station.installations if each.number == outage.installation), None)
         if unit is None or unit.serial is None or not (outage.end is None or outage.evidence.swapped):
             return None
-        since = outage.start - station.rules.down_after
+        since = max(outage.start - station.rules.down_after, unit.first_seen)
         later = [
             (each.first_seen, other.id)
             for other in self._stations.get(unit.serial.upper(), {}).values()

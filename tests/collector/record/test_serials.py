@@ -123,3 +123,10 @@ def test_one_serial_at_two_live_stations_is_a_problem_until_they_are_told_apart(
     net.run(HOUR, "AB", serial="7")
     assert net.alerts("SourceProblem") == ["firing", "resolved"]
     assert [round(spell.hours - spell.entry_hours) for spell in net.spells] == [2, 2]
+
+
+def test_a_unit_that_dies_just_after_a_move_has_not_moved_back_to_where_it_was():
+    net = Network("AB", Plan(Rules(failure_after=HOUR))).meet("A", serial="1")
+    net.run(MINUTE, "B", serial="1")
+    net.silence(2 * HOUR)
+    assert {outage.station: outage.cause for outage in net.outages} == {"A": "replaced", "B": "failure"}

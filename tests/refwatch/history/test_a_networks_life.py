@@ -1,7 +1,8 @@
 """Random config edits, corrections and restarts among the readings, held against a ledger that the test keeps itself.
 
 The ledger is plain counting: an hour with a reading at each end is service, and a receiver has failed when it says so,
-or when it has been silent for five watched hours. No station has an uptime counter.
+or when it has been silent for five watched hours. Saying so again the moment it is mended is the same failure. No
+station has an uptime counter.
 """
 
 import asyncio
@@ -56,6 +57,8 @@ class Site:
     unheard_since_deleted: bool = False
     silent_hours: int = 0
     failed: bool = False
+    said_so: bool = False  # of the unit's present or last failure
+    mended_at: float = 0.0
     counts_for: str = "GR50"
 
     @property
@@ -97,6 +100,7 @@ class NetworksLife(RuleBasedStateMachine):
 
     def hear(self):
         """Every working receiver sends a reading, and the daemon takes a step."""
+        self.clock.advance(0.005)  # so that no two events tie, and yet no hours add up
         self.loop.run(self.monitor.take_orders())
         for site in self.sites:
             if site.works:
@@ -161,10 +165,11 @@ class NetworksLife(RuleBasedStateMachine):
     def a_receiver_breaks(self, index, says_so):
         site = self.sites[index]
         if site.works and not site.retired:
-            site.works = False
+            relapses = site.said_so and self.clock.now() - site.mended_at < HOUR
+            site.works, site.said_so = False, says_so
             if says_so:
                 self.send(site, "failed")
-                self.failures[site.counts_for] += 1
+                self.failures[site.counts_for] += not relapses
                 site.failed = True
             self.time_passes(2)
 
@@ -172,9 +177,9 @@ class NetworksLife(RuleBasedStateMachine):
     def it_is_mended(self, index, swapped):
         site = self.sites[index]
         if not site.works:
-            site.works = True
-            if swapped and site.sent_serial:
-                site.sent_serial = f"a{next(self.numbers)}"
+            site.works, site.mended_at = True, self.clock.now()
+            if swapped and site.sent_serial and site.listed:  # only a block tells the new unit's model
+                site.sent_serial, site.said_so = f"a{next(self.numbers)}", False
             self.hear()
 
     @rule(hours=st.sampled_from([0, 7]))
@@ -215,7 +220,7 @@ class NetworksLife(RuleBasedStateMachine):
         site = self.sites[index]
         if site.listed and not site.retired:
             site.unmerged.append(site.id)
-            site.id, site.last_rename = f"Site{next(self.numbers)}", None
+            site.id, site.last_rename, site.said_so = f"Site{next(self.numbers)}", None, False
             self.reload()
             assert any("stations rename" in each and site.id in each for each in self.monitor.remarks())
 
@@ -227,8 +232,9 @@ class NetworksLife(RuleBasedStateMachine):
     @rule(index=sites)
     def delete_or_restore_block(self, index):
         site = self.sites[index]
-        site.listed, site.unheard_since_deleted = not site.listed, site.listed
-        self.reload()
+        if site.heard_as == site.id.upper():  # else no block would ever have told its model
+            site.listed, site.unheard_since_deleted = not site.listed, site.listed
+            self.reload()
 
     # Corrections that stand
 
@@ -277,8 +283,9 @@ class NetworksLife(RuleBasedStateMachine):
     def correct_and_take_back(self, index, kind, hours_ago, seen):
         name, now = self.sites[index].id, self.clock.now()
         then = iso(now - hours_ago * HOUR)
+        other = self.monitor.record.roster.name(self.sites[index - 1].id)  # a former id would be taken over, not merged
         build, *arguments = [
-            (register.rename, name, self.sites[index - 1].id),
+            (register.rename, name, other),
             (register.retire, name, then, now),
             (register.forget, name),
             (register.same, self.sites[0].sent_serial, self.sites[1].listed_serial),
@@ -304,7 +311,7 @@ class NetworksLife(RuleBasedStateMachine):
     @invariant()
     def every_hour_and_failure_is_on_record_once_and_in_its_group(self):
         vouched = Counter(GR50=24 * sum(site.since_days for site in self.sites))
-        assert self.totals() == (self.hours + vouched, self.failures)
+        assert self.totals() == (self.hours + vouched, +self.failures)
 
     @rule(hours_ago=st.integers(0, 5))
     def the_past_is_settled(self, hours_ago):
