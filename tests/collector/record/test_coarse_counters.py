@@ -2,8 +2,9 @@
 
 import pytest
 
+from collector.record.maintenance import Maintenance
 from collector.record.plan import Plan, Rules
-from tests.support.network import DAY, HOUR, MINUTE, Network
+from tests.support.network import DAY, HOUR, MINUTE, T0, Network
 
 
 def listen(net, seconds, step):
@@ -72,3 +73,10 @@ def test_no_day_off_hides_in_a_counter_of_days_and_no_link_cut_comes_for_review(
 def test_a_gap_that_it_cannot_see_into_comes_for_review_past_failure_after(gap, queue):
     net = day_counter(1, gap, off_hours=gap, plan=Plan(Rules(failure_after=12 * HOUR)))
     assert (net.causes, net.queue) == (["unknown"], queue)
+
+
+@pytest.mark.parametrize(("planned", "queue"), [(8, []), (0.1, ["A-1"])])
+def test_planned_time_is_no_part_of_the_day_that_could_hide_in_it(planned, queue):
+    window = Maintenance(T0 + 30 * HOUR, T0 + (30 + planned) * HOUR)
+    net = day_counter(20, 30, off_hours=8, plan=Plan(maintenance=(window,)))
+    assert (net.causes, net.queue) == (["link"], queue)

@@ -317,6 +317,14 @@ def test_dropouts_in_between_do_not_make_it_forget_what_is_usual():
     assert net.causes[-1] == "power"
 
 
+@pytest.mark.parametrize(("days", "cause"), [(4, "power"), (5, "failure")])
+def test_bedtimes_of_over_a_week_ago_are_no_measure(days, cause):
+    net = sleeper(12.8, 12.8, 12.8, 12.8)
+    net.run(days * DAY, voltage_v=12.0)  # it stays up through the last of those nights, and through these
+    net.silence(2 * DAY)
+    assert net.causes[-1] == cause
+
+
 def test_if_it_does_wake_that_night_was_planned_like_any_other():
     assert sleeper(12.8, 12.8, 12.8, 12.0, 12.8).causes == ["maintenance"] * 4
 

@@ -150,7 +150,33 @@ def test_the_reviewer_is_told_which_stations_those_were():
 
 
 def test_a_stop_of_the_same_length_at_another_time_is_not_explained():
-    assert failed(play({"A": (60, 110)} | storm(), {"A": (60, 100)}, cumulative="A")) == "A"
+    assert failed(play({"A": (40, 110)} | storm(), {"A": (40, 80)}, cumulative="A")) == "A"
+
+
+@pytest.mark.parametrize(("cumulative", "failures"), [("BCD", ""), ("A", "A")])
+def test_a_cumulative_counter_shows_that_the_power_was_cut_but_not_when_its_unit_booted(cumulative, failures):
+    net = play({"A": (2, 100)} | storm(67, 70), {"A": (2, 70)} | storm(67, 70), cumulative=cumulative)
+    assert failed(net) == failures
+
+
+def test_sites_that_go_off_by_plan_share_no_cut():
+    night = Maintenance(T0 + 67 * HOUR, T0 + 70 * HOUR, frozenset("BCD"))
+    off = {"A": (2, 70)} | storm(67, 70)
+    assert failed(play(off, off, plan=replace(SLOW, maintenance=(night,)))) == "A"
+
+
+@pytest.mark.parametrize(("last_word", "failures"), [({"voltage_v": 10.4}, ""), ({"status": "failed"}, "BCD")])
+def test_a_station_that_ran_flat_tells_of_a_long_cut_and_one_that_reported_a_failure_does_not(last_word, failures):
+    net = play(storm(), until=30, uptime_s=None).meet("D", uptime_s=None, **last_word)
+    net.run(40 * HOUR, UNTOUCHED, uptime_s=None)
+    assert failed(net.meet("BCD", uptime_s=None)) == failures
+
+
+def test_a_cut_is_found_at_whatever_time_of_day_its_stations_come_back():
+    for back in range(56, 80):
+        assert (
+            failed(play({"E": (40, 42)} | storm(30, back) | {"D": (30, back + 2)}, uptime_s=None, others="STUV")) == ""
+        )
 
 
 @pytest.mark.parametrize(
@@ -194,13 +220,14 @@ def test_a_dropout_just_after_its_return_does_not_take_a_station_out_of_the_cut(
     assert failed(net.meet("BCD", uptime_s=None)) == ""
 
 
-def test_one_station_that_comes_and_goes_is_no_cut():
-    net = Network("AB" + UNTOUCHED).meet("AB" + UNTOUCHED)
-    net.run(30 * HOUR, "B" + UNTOUCHED)
+def test_two_stations_that_come_and_go_are_no_cut():
+    net = Network("ABC" + UNTOUCHED).meet("ABC" + UNTOUCHED)
+    net.run(30 * HOUR - 15 * MINUTE, "BC" + UNTOUCHED)
     for _ in range(3):
         net.run(10 * MINUTE, UNTOUCHED)
         net.reboot("B")
-        net.meet("B")
+        net.reboot("C")
+        net.meet("BC")
     net.reboot("A")
     assert failed(net.meet("A")) == "A"
 
