@@ -60,6 +60,10 @@ def move(station: Station, source: str, misdated: Misdated, changes: Changes) ->
             outage.end = max(outage.start, outage.end + seconds)
         _move_count(outage.evidence.counts_before, source, misdated)
         _move_count(outage.evidence.counts_after, source, misdated)
+    # While the gap looked too short to matter, a counter that came in a later message was not kept with it.
+    last, count = station.outages[-1] if station.outages else None, state.counts.get(source)
+    if last and last in outages and count and count.time >= (last.end or end):
+        last.evidence.counts_after.setdefault(source, count)
     return outages
 
 

@@ -43,6 +43,7 @@ class Timeline:
         if misdated:
             for outage in dating.move(station, source, misdated, self.changes):
                 self._judge(station, outage, now, changed=True)
+                self._look_back(station, outage, now)
         if missed:
             self._take(station, origin, missed.reading, missed.arrived, now)
         self._take(station, origin, reading, time, now)
@@ -380,7 +381,7 @@ class Timeline:
         known, outage = state.latest.get(origin.source), station.open_outage
         superseded = known is not None and time < known.time
         if superseded or (state.last_alive is not None and time < state.last_alive - margin):
-            self._failure_reported_late(station, time, now)
+            self._failure_reported_late(station, time, now, repeats=origin.source in state.failure_reports)
             return
         if serials.is_new(station, origin.source, reading.serial):
             self._sign_of_life(station, origin, reading, time, now)
@@ -424,13 +425,17 @@ class Timeline:
             return None
         return outage if time - outage.end <= station.rules.down_after and not outage.overruled else None
 
-    def _failure_reported_late(self, station: Station, time: float, now: float) -> None:
+    def _failure_reported_late(self, station: Station, time: float, now: float, *, repeats: bool) -> None:
         margin = station.rules.down_after
         known = [*station.outages, *filter(None, [station.open_outage])]
         around = [o for o in known if o.start - margin <= time and (o.end is None or time <= o.end + margin)]
         if any(outage.evidence.reported for outage in around):
             return
         around = [outage for outage in around if not outage.overruled]
+        if repeats:
+            around = [outage for outage in around if outage.cause is Cause.FAILURE]
+            if not around:
+                return  # the clock of a receiver that is broken now has stepped back
         outage = around[0] if around else station.new_outage(time, time, Evidence())
         outage.evidence.reported = True
         self._judge(station, outage, now, changed=True)

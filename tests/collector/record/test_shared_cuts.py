@@ -244,6 +244,17 @@ def test_no_cut_explains_a_swap_or_a_reported_failure(back):
     assert failed(net.meet("BCD", uptime_s=None).meet("A", uptime_s=None, **back)) == "A"
 
 
+def test_a_cut_explains_a_silence_whose_length_shows_only_once_its_senders_clock_is_set():
+    net = play(storm(stations="ABCD"), until=30).meet("A", time=T0 + 30 * HOUR)
+    net.run(40 * HOUR, UNTOUCHED)
+    for station in "ABCD":
+        net.reboot(station)
+    net.meet("BCD").meet("A", time=T0 + 30 * HOUR + MINUTE)  # its clock went on from where the power stopped it
+    net.clock.advance(MINUTE)
+    net.meet("A", time=net.clock.now())
+    assert net.gaps == [("unknown", 30 * 60, 70 * 60)] * 4
+
+
 def test_a_counter_that_comes_after_the_first_word_is_weighed_too():
     net = play({"A": (2, 111)} | storm(), {"A": (30, 70)}, cumulative="A", until=110)
     assert failed(net.meet("A", uptime_s=None)) == "A"

@@ -203,6 +203,31 @@ def test_a_clock_that_resumes_where_a_flat_battery_stopped_it_makes_no_failure(n
     assert (net.gaps[-1], net.failures) == (("power", 1, 181), 0)
 
 
+def test_a_counter_that_came_in_a_second_part_vouches_for_part_of_a_gap_that_a_slow_clock_had_hidden():
+    net = Network(plan=Plan(Rules(down_after=3 * HOUR))).meet(time=T0)
+    net.silence(30 * HOUR)
+    net.booted["A"] += 5 * HOUR  # a cumulative counter that stood still
+    net.meet(time=T0 + MINUTE, uptime_s=None, voltage_v=13).meet(time=T0 + MINUTE)
+    net.silence(20 * MINUTE)
+    net.meet(time=T0 + 21 * MINUTE).silence(100 * MINUTE)
+    net.meet(time=net.clock.now())
+    assert (net.gaps, net.hours()) == ([("restart", 0, 30 * 60)], 27)
+
+
+@pytest.mark.parametrize("earlier", [[], [("unknown", 10, 30)], [("failure", 10, 150)]])
+def test_a_broken_receiver_whose_clock_steps_back_has_failed_once(net, earlier):
+    net.counts_in = None
+    net.send()
+    net.speak(10)
+    for _, start, end in earlier:
+        net.silence((end - start) * MINUTE)
+        net.send()
+    net.speak(60)
+    net.speak(2, status="failed")
+    net.speak(10, T0 + 20 * MINUTE - net.clock.now(), status="failed")
+    assert (net.gaps[:-1], net.causes[-1]) == (earlier, "failure")
+
+
 def test_an_old_message_that_a_page_went_on_listing_was_truly_old(net):
     for minute in range(10):
         net.send(late=3 * DAY + minute * MINUTE)
