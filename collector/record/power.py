@@ -46,7 +46,7 @@ def was_low(station: Station, time: float) -> bool:
 
 def note_bedtime(station: Station, time: float) -> None:
     """Keep the voltage with which the station fell silent at this time, if that was by plan."""
-    if _is_bedtime(station, time) and (volts := _fresh(station, "voltage_v", time)) is not None:
+    if station.stops_by_plan(time) and (volts := _fresh(station, "voltage_v", time)) is not None:
         station.state.bedtimes = [*station.state.bedtimes, (time, volts)][-_USUAL_NIGHTS:]
 
 
@@ -82,11 +82,7 @@ def is_low(station: Station, reading: Reading, time: float) -> bool:
 def _is_low_for_bedtime(station: Station, volts: float, time: float) -> bool:
     """Whether the station goes off by plan with less in its battery than usual. It may run flat before it wakes."""
     usual = [voltage for bedtime, voltage in station.state.bedtimes if time - bedtime < (_USUAL_NIGHTS + 1) * DAY]
-    return len(usual) >= _NIGHTS and volts < _LOW_FOR_BEDTIME * median(usual) and _is_bedtime(station, time)
-
-
-def _is_bedtime(station: Station, time: float) -> bool:
-    return station.in_maintenance(time + station.rules.down_after)
+    return len(usual) >= _NIGHTS and volts < _LOW_FOR_BEDTIME * median(usual) and station.stops_by_plan(time)
 
 
 def _fresh(station: Station, name: str, time: float) -> Any:

@@ -70,10 +70,10 @@ class SharedCuts:
 
     def recall(self, now: float) -> None:
         """Find the cuts in the outages on record, and change no verdict."""
-        kept = [(o.end, station, o) for station in self._fleet for o in station.outages if o.end is not None]
-        for end, station, outage in sorted(kept, key=lambda each: each[0]):
-            if now - end <= _KEPT_S:
-                self._take(station, outage, end, end)
+        ended = ((o.end, station, o) for station in self._fleet for o in station.outages if o.end is not None)
+        recent = (each for each in ended if now - each[0] <= _KEPT_S)
+        for end, station, outage in sorted(recent, key=lambda each: each[0]):
+            self._take(station, outage, end, end)
 
     def note(self, station: Station, outage: Outage, now: float) -> list[tuple[Station, Outage]]:
         """Note an outage that has ended, and give each cut as evidence to the failures that it now explains.

@@ -210,6 +210,10 @@ class Station:
     def in_maintenance(self, moment: float) -> bool:
         return any(start <= moment for start, _ in self.plan.planned(self.id, moment, moment + 1))
 
+    def stops_by_plan(self, silent_since: float) -> bool:
+        """Whether a window was open by the time that a silence from then became an outage."""
+        return self.in_maintenance(silent_since + self.rules.down_after)
+
     def due_since(self, heard: float, now: float) -> float:
         """Return since when word has been owed by a station last heard then.
 

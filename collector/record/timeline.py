@@ -489,4 +489,4 @@ class Timeline:
         evidence.blind_period = (
             self.blindness.longest(evidence.paths, start, end, outage.silent_since) if mostly_blind else None
         )
-        evidence.began_in_maintenance = station.in_maintenance(outage.start + station.rules.down_after)
+        evidence.began_in_maintenance = station.stops_by_plan(outage.start)
